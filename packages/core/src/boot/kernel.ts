@@ -1,0 +1,95 @@
+import { setMaxListeners } from 'node:events';
+import type { Class } from '../class.js';
+import { CurrentScope } from '../injector/current-scope.js';
+import { Injector } from '../injector/injector.js';
+import type { Provider } from '../injector/provider.js';
+import { Logger, LOGGER_OPTIONS } from '../logging/logger.js';
+import { MAX_TIMER } from '../units.js';
+import { BootError, BootReport } from './boot-error.js';
+import type { Extension } from './extension.js';
+import { Lifecycle } from './lifecycle.js';
+import { ModuleTree, type ModuleImport } from './module.js';
+
+/** One app without its transports: compiles its modules, starts its providers and stops them. */
+export class Kernel {
+  readonly report = new BootReport();
+  readonly #lifecycle = new Lifecycle();
+  readonly injector = new Injector(this.report, this.#lifecycle);
+
+  /** Finds every mistake that can be found without building a class of the user's. */
+  async compile(modules: ModuleImport[], overrides: Provider[] = []): Promise<void> {
+    const { injector, report } = this;
+    const tree = new ModuleTree(report);
+    for (const module of modules) tree.add(module);
+
+    injector.register({ provide: ModuleTree, useValue: tree });
+    injector.register({ provide: BootReport, useValue: report });
+    injector.register({ provide: Injector, useValue: injector });
+    injector.register({ provide: LOGGER_OPTIONS, useValue: {} });
+    injector.register({ provide: AbortSignal, fromScope: (scope) => scope.signal });
+    const tokens = [...tree.providers, ...overrides].map((provider) => injector.register(provider));
+    for (const token of [Logger, CurrentScope, ...tokens]) if (token) injector.bind(token, 'providers');
+
+    const extensions: Extension[] = [];
+    for (const type of tree.extensions) extensions.push(await this.#build(type));
+    for (const extension of extensions) await extension.compile?.();
+    for (const binding of injector.bindings) {
+      const { type } = binding;
+      if (type) for (const extension of extensions) report.attempt(type.name, () => extension.scan?.(type, binding));
+    }
+    for (const extension of extensions) await extension.finish?.();
+    report.close();
+  }
+
+  /** Builds every singleton. If one fails, those that had started are shut down. */
+  async start(shutdownTimeout: number): Promise<void> {
+    try {
+      for (const binding of this.injector.bindings) {
+        if (binding.lifetime !== 'singleton') continue;
+        try {
+          await binding.resolve();
+        } catch (error) {
+          throw failedToStart(error, this.injector.blame(error) ?? binding.name);
+        }
+      }
+      await this.#lifecycle.ready((error, at) => {
+        throw failedToStart(error, at);
+      });
+    } catch (error) {
+      await this.stop(shutdownTimeout);
+      throw error;
+    }
+  }
+
+  /** Drains and shuts down. Resolves to false if a hook failed or ran out of time; the log says which. */
+  async stop(timeout: number): Promise<boolean> {
+    const deadline = new AbortController();
+    setMaxListeners(0, deadline.signal);
+    const timer = setTimeout(() => deadline.abort(), Math.min(timeout, MAX_TIMER));
+    let clean = true;
+    await this.#lifecycle.stop(deadline.signal, (err, at) => {
+      clean = false;
+      this.injector.get(Logger).error({ err }, `${at} failed`);
+    });
+    clearTimeout(timer);
+    return clean && !deadline.signal.aborted;
+  }
+
+  async #build(type: Class<Extension>): Promise<Extension> {
+    try {
+      return await this.injector.bindClass(type, type.name).resolve();
+    } catch (error) {
+      this.report.attempt(type.name, () => {
+        throw error instanceof RangeError ? error : failedToStart(error, type.name);
+      });
+      this.report.check();
+      throw error;
+    }
+  }
+}
+
+function failedToStart(cause: unknown, at: string): BootError {
+  if (cause instanceof BootError) return cause;
+  const message = `It threw while starting: ${cause instanceof Error ? cause.message : String(cause)}`;
+  return new BootError([{ code: 'TENON_INIT_FAILED', at, message, fix: 'See the cause below.' }], { cause });
+}

@@ -1,0 +1,71 @@
+import type { MaybePromise } from '../maybe-promise.js';
+
+/** The methods that a provider may have. Each may be async. */
+export interface LifecycleHooks {
+  /** After construction, dependencies first. */
+  onInit?(): unknown;
+  /** When every singleton has been initialised. */
+  onReady?(): unknown;
+  /** When shutdown begins: take no new work and finish what runs. The signal aborts when time is up. */
+  onDrain?(deadline: AbortSignal): unknown;
+  /** After draining, in reverse order; for a request-scoped provider, when its scope ends. */
+  onShutdown?(): unknown;
+}
+
+export type FailureHandler = (error: unknown, at: string) => void;
+
+/** Takes the singletons of one app through their hooks. */
+export class Lifecycle {
+  readonly #started: LifecycleHooks[] = [];
+  #ready = false;
+
+  /** Takes charge of an initialised singleton. One that comes after boot is made ready at once. */
+  adopt(instance: LifecycleHooks): MaybePromise<unknown> {
+    if (instance.onReady || instance.onDrain || instance.onShutdown) this.#started.push(instance);
+    return this.#ready ? instance.onReady?.() : undefined;
+  }
+
+  async ready(failed: FailureHandler): Promise<void> {
+    for (const instance of this.#started) await call(instance, 'onReady', failed);
+    this.#ready = true;
+  }
+
+  /** Drains all providers at once, then shuts them down in reverse order. One failure stops none of the others. */
+  async stop(deadline: AbortSignal, failed: FailureHandler): Promise<void> {
+    const drained = Promise.all(this.#started.map((instance) => call(instance, 'onDrain', failed, deadline)));
+    await within(drained, deadline, () => failed(new Error('It did not finish in time'), 'onDrain'));
+    for (let instance; (instance = this.#started.pop());) {
+      const at = `${instance.constructor.name}.onShutdown`;
+      await within(call(instance, 'onShutdown', failed), deadline, () =>
+        failed(new Error('It did not finish in time'), at),
+      );
+    }
+  }
+}
+
+/** How long a hook may take to let go once the deadline has passed. */
+const GRACE = 2000;
+
+async function within(work: Promise<unknown>, deadline: AbortSignal, late: () => void): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  let startGrace!: () => void;
+  const expired = new Promise<true>((resolve) => (startGrace = () => (timer = setTimeout(resolve, GRACE, true))));
+  if (deadline.aborted) startGrace();
+  else deadline.addEventListener('abort', startGrace);
+  if (await Promise.race([work.then(() => false), expired])) late();
+  deadline.removeEventListener('abort', startGrace);
+  clearTimeout(timer);
+}
+
+async function call(
+  instance: LifecycleHooks,
+  hook: keyof LifecycleHooks,
+  failed: FailureHandler,
+  deadline?: AbortSignal,
+): Promise<void> {
+  try {
+    await instance[hook]?.(deadline!);
+  } catch (error) {
+    failed(error, `${instance.constructor.name}.${hook}`);
+  }
+}

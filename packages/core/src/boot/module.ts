@@ -1,0 +1,71 @@
+import { Annotation } from '../annotation.js';
+import type { Class } from '../class.js';
+import type { Provider, ScopeProvider } from '../injector/provider.js';
+import type { BootReport } from './boot-error.js';
+import type { Extension } from './extension.js';
+
+/** What a module groups. Modules only group: the injector is flat. */
+export interface ModuleOptions {
+  imports?: ModuleImport[];
+  controllers?: Class[];
+  providers?: Provider[];
+}
+
+/** A `@Module` class, or what a module's `configure()` returned. */
+export type ModuleImport = Class | ModuleOptions;
+
+export interface ModuleDefinition extends Omit<ModuleOptions, 'providers'> {
+  providers?: (Provider | ScopeProvider)[];
+  extensions?: Class<Extension>[];
+}
+
+const definitions = new Annotation<ModuleDefinition>();
+
+/** Groups controllers and providers under one name, for `imports`. */
+export function Module(options: ModuleOptions): ClassDecorator {
+  return definitions.decorator(options);
+}
+
+/** A module of the framework's own, which may take part in boot. */
+export function FeatureModule(definition: ModuleDefinition): ClassDecorator {
+  return definitions.decorator(definition);
+}
+
+/** Everything that an app's modules list, imports first. */
+export class ModuleTree {
+  readonly controllers = new Set<Class>();
+  readonly providers: (Provider | ScopeProvider)[] = [];
+  readonly extensions = new Set<Class<Extension>>();
+  readonly #seen = new Set<ModuleImport>();
+
+  constructor(private readonly report: BootReport) {}
+
+  add(module: ModuleImport): void {
+    if (this.#seen.has(module)) return;
+    this.#seen.add(module);
+
+    const name = typeof module === 'function' ? module.name : 'A configured module';
+    const definition: ModuleDefinition | undefined =
+      typeof module === 'function' ? definitions.nearest(module)[0] : module;
+    if (!definition) {
+      const message = `${name} is imported, but it is not a module.`;
+      const fix = 'Add @Module({ … }) to it, or list it under controllers or providers.';
+      return this.report.add({ code: 'TENON_NOT_A_MODULE', at: name, message, fix });
+    }
+
+    const listed = <T>(list: string, entries: T[] = []) =>
+      entries.filter((entry, index) => isDefined(entry, `${name}, ${list}[${index}]`, this.report));
+    for (const imported of listed('imports', definition.imports)) this.add(imported);
+    for (const controller of listed('controllers', definition.controllers)) this.controllers.add(controller);
+    for (const provider of listed('providers', definition.providers)) this.providers.push(provider);
+    for (const extension of definition.extensions ?? []) this.extensions.add(extension);
+  }
+}
+
+/** Checks an entry of a list of classes, which a circular import leaves undefined. */
+export function isDefined(entry: unknown, at: string, report: BootReport): boolean {
+  if (entry != null) return true;
+  const fix = 'Check the import: two files that import each other leave one class undefined.';
+  report.add({ code: 'TENON_UNDEFINED_CLASS', at, message: `The entry is ${entry}.`, fix });
+  return false;
+}

@@ -1,0 +1,12 @@
+/** A class that can be constructed. */
+export type Class<T = unknown> = new (...args: never[]) => T;
+
+/** A class, abstract or not. */
+export type AbstractClass<T = unknown> = abstract new (...args: never[]) => T;
+
+/** The class and those it extends, nearest first. */
+export function lineage(type: AbstractClass): AbstractClass[] {
+  const chain: AbstractClass[] = [];
+  for (let current = type; current?.prototype; current = Object.getPrototypeOf(current)) chain.push(current);
+  return chain;
+}

@@ -1,0 +1,37 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { BuiltIn } from './decorators.js';
+import type { Scope } from './scope.js';
+import type { InjectionToken } from './token.js';
+
+/** Lets a singleton reach the request, job or message that it is being called for. */
+@BuiltIn()
+export class CurrentScope {
+  // AsyncLocalStorage slows every promise in the process, so it exists only once something needs it.
+  #storage: AsyncLocalStorage<Scope | undefined> | undefined;
+
+  /** The unit of work in progress, if there is one. */
+  get scope(): Scope | undefined {
+    return this.#storage?.getStore();
+  }
+
+  /** The instance of a provider for the work in progress. Throws where there is none. */
+  get<T>(token: InjectionToken<T>): T {
+    const { scope } = this;
+    if (!scope) throw new Error(`CurrentScope.get(${token.name}) was called outside a request, job or message`);
+    return scope.get(token);
+  }
+
+  /** Starts following scopes through async calls. */
+  track(): void {
+    this.#storage ??= new AsyncLocalStorage();
+  }
+
+  /** Calls `work` with the scope as the current one. With `undefined`, it runs outside any. */
+  run<S extends Scope | undefined, R>(scope: S, work: (scope: S) => R): R {
+    return this.#storage ? this.#storage.run(scope, work, scope) : work(scope);
+  }
+
+  onShutdown(): void {
+    this.#storage?.disable();
+  }
+}

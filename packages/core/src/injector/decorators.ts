@@ -1,0 +1,38 @@
+import { Annotation } from '../annotation.js';
+import type { FactoryProvider, ProviderScope } from './provider.js';
+import type { InjectionToken } from './token.js';
+
+export interface InjectableOptions {
+  scope?: ProviderScope;
+}
+
+export interface Registration extends InjectableOptions {
+  /** The framework's own classes pass scopes by hand, so they do not turn AsyncLocalStorage on. */
+  builtIn?: boolean;
+  /** Builds the class in place of its constructor. */
+  factory?: Pick<FactoryProvider, 'useFactory' | 'inject'>;
+}
+
+export const registrations = new Annotation<Registration>();
+export const injections = new Annotation<{ index: number; token: InjectionToken | (() => InjectionToken) }>();
+export const optionals = new Annotation<number>();
+
+/** Lets the injector build a class. It is registered when something first refers to it. */
+export function Injectable(options: InjectableOptions = {}): ClassDecorator {
+  return registrations.decorator(options);
+}
+
+/** `@Injectable()` for the framework's own classes. */
+export function BuiltIn(options: InjectableOptions = {}): ClassDecorator {
+  return registrations.decorator({ ...options, builtIn: true });
+}
+
+/** Injects a token in place of the declared type. Pass `() => Class` for a class that is defined later. */
+export function Inject(token: InjectionToken | (() => InjectionToken)): ParameterDecorator {
+  return (target, member, index) => injections.add(target, member, { index, token });
+}
+
+/** Injects `undefined` where there is no provider. */
+export function Optional(): ParameterDecorator {
+  return (target, member, index) => optionals.add(target, member, index);
+}

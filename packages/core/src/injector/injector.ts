@@ -1,0 +1,168 @@
+import type { BootReport } from '../boot/boot-error.js';
+import type { Lifecycle } from '../boot/lifecycle.js';
+import type { Class } from '../class.js';
+import { Logger } from '../logging/logger.js';
+import type { MaybePromise } from '../maybe-promise.js';
+import { Binding } from './binding.js';
+import { Builder, type Dependency } from './builder.js';
+import { CurrentScope } from './current-scope.js';
+import { Lazy } from './lazy.js';
+import { badProvider, cycle, scopeMismatch, unresolvable } from './problems.js';
+import type { Provider, Recipe, ScopeProvider } from './provider.js';
+import { defaultRecipe, flawIn, isBuiltIn, lifetimeOf } from './recipes.js';
+import type { Scope } from './scope.js';
+import { readSignature, type Parameter } from './signature.js';
+import { isToken, type InjectionToken } from './token.js';
+
+type Need = Pick<Parameter, 'at' | 'token'> & Partial<Parameter>;
+
+/** The flat set of an app's providers. Binding checks the graph and builds nothing; resolving builds. */
+export class Injector {
+  readonly #report: BootReport;
+  readonly #builder: Builder;
+  readonly #recipes = new Map<unknown, Recipe>();
+  readonly #bindings = new Map<unknown, Binding>();
+  /** The providers being bound, outermost first. */
+  #chain: Binding[] = [];
+
+  constructor(report: BootReport, lifecycle: Lifecycle) {
+    this.#report = report;
+    this.#builder = new Builder(lifecycle);
+  }
+
+  /** Every binding so far. Iteration also reaches those that are added on the way. */
+  get bindings(): Iterable<Binding> {
+    return this.#bindings.values();
+  }
+
+  /** Adds a provider, in place of any earlier one for its token, and returns the token. */
+  register(provider: Provider | ScopeProvider): InjectionToken | undefined {
+    const recipe =
+      typeof provider === 'function'
+        ? (defaultRecipe(provider) ?? { provide: provider, useClass: provider })
+        : provider;
+    const flaw = flawIn(recipe);
+    if (flaw) return void this.#report.add(badProvider(recipe.provide?.name ?? 'an unnamed token', flaw));
+    this.#recipes.set(recipe.provide, recipe);
+    return recipe.provide;
+  }
+
+  has(token: unknown): boolean {
+    return this.#recipes.has(token) || defaultRecipe(token) !== undefined;
+  }
+
+  get<T>(token: InjectionToken<T>, scope?: Scope): T {
+    return this.bind(token).get(scope);
+  }
+
+  resolve<T>(token: InjectionToken<T>, scope?: Scope): MaybePromise<T> {
+    return this.bind(token).resolve(scope);
+  }
+
+  /** The binding of a token. `at` names who asks, should there be none. */
+  bind<T>(token: InjectionToken<T>, at?: string): Binding<T> {
+    return (this.#bindings.get(token) ?? this.#add(token, at ?? `get(${token?.name})`)) as Binding<T>;
+  }
+
+  /** As `bind`, for a class that is named outright, as a guard is, and so needs no `@Injectable()`. */
+  bindClass<T>(type: Class<T>, at: string): Binding<T> {
+    if (typeof type === 'function' && !this.has(type)) this.register(type);
+    return this.bind(type, at);
+  }
+
+  /** Plans how to obtain a parameter: of the holder's constructor or, with no holder, of a method. */
+  dependency({ at, token, optional, lazy }: Need, holder?: Binding): Dependency {
+    if (optional && isToken(token) && token !== Object && !this.has(token)) return () => undefined;
+
+    const binding = lazy ? this.#bindApart(token, at) : this.bind(token as InjectionToken, at);
+    if (holder) this.#hold(holder, binding, at, lazy);
+
+    if (lazy) return (scope) => new Lazy(() => binding.get(scope));
+    if (token === Logger && holder?.lifetime !== 'singleton') {
+      return (scope) => (scope ? (binding.get() as Logger).in?.(scope) : undefined) ?? binding.get();
+    }
+    return (scope) => binding.resolve(scope);
+  }
+
+  /** The provider that first threw this error while being built. */
+  blame(error: unknown): string | undefined {
+    return this.#builder.blame(error);
+  }
+
+  #add(token: unknown, at: string): Binding {
+    const recipe = this.#recipes.get(token) ?? defaultRecipe(token);
+    if (!recipe) {
+      this.#report.add(unresolvable(token, at, names(this.#chain)));
+      return new Binding(isToken(token) ? token : Object, 'transient');
+    }
+
+    const binding = new Binding(recipe.provide, lifetimeOf(recipe));
+    this.#bindings.set(token, binding);
+    this.#chain.push(binding);
+    try {
+      this.#plan(binding, recipe);
+    } catch (error) {
+      this.#bindings.delete(token);
+      throw error;
+    } finally {
+      this.#chain.pop();
+    }
+    return binding;
+  }
+
+  #plan(binding: Binding, recipe: Recipe): void {
+    const { name } = binding;
+    if ('useValue' in recipe) {
+      binding.create = () => recipe.useValue;
+    } else if ('fromScope' in recipe) {
+      binding.kept = false;
+      binding.create = (scope) => recipe.fromScope(scope!) ?? absent(name);
+    } else if ('useFactory' in recipe) {
+      const needs = (recipe.inject ?? []).map((token, index) => ({
+        token,
+        at: `The factory of ${name}, inject[${index}]`,
+      }));
+      const dependencies = needs.map((need) => this.dependency(need, binding));
+      binding.create = this.#builder.plan(name, dependencies, (args) => recipe.useFactory(...(args as never[])));
+    } else {
+      const type = (binding.type = recipe.useClass);
+      const { parameters } = readSignature(type, undefined, this.#report);
+      const dependencies = parameters.map((parameter) => this.dependency(parameter, binding));
+      binding.create = this.#builder.plan(name, dependencies, (args) => new type(...(args as never[])));
+    }
+  }
+
+  /** Checks that one provider may keep another. */
+  #hold(holder: Binding, held: Binding, at: string, lazy?: boolean): void {
+    const start = lazy ? -1 : this.#chain.indexOf(held);
+    if (start >= 0) this.#report.add(cycle(at, names([...this.#chain.slice(start), held])));
+
+    if (held.scopedThrough) {
+      const chain = [holder.name, ...held.scopedThrough];
+      if (holder.lifetime === 'singleton') this.#report.add(scopeMismatch(at, chain));
+      else holder.scopedThrough ??= chain;
+    }
+
+    const followsScopes = held.token === CurrentScope || (held.token === Logger && holder.lifetime !== 'request');
+    if (followsScopes && !isBuiltIn(holder.type ?? holder.token)) this.get(CurrentScope).track();
+  }
+
+  /** A lazy dependency is not built with its holder, so it starts a chain of its own. */
+  #bindApart(token: unknown, at: string): Binding {
+    const chain = this.#chain;
+    this.#chain = [];
+    try {
+      return this.bind(token as InjectionToken, at);
+    } finally {
+      this.#chain = chain;
+    }
+  }
+}
+
+function names(bindings: readonly Binding[]): string[] {
+  return bindings.map((binding) => binding.name);
+}
+
+function absent(name: string): never {
+  throw new Error(`${name} does not exist in this kind of work`);
+}

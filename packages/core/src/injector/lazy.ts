@@ -1,0 +1,13 @@
+/** A dependency that is looked up on use, which lets two providers refer to each other. */
+export class Lazy<T> {
+  readonly #resolve: () => T;
+  #value?: T;
+
+  constructor(resolve: () => T) {
+    this.#resolve = resolve;
+  }
+
+  get(): T {
+    return (this.#value ??= this.#resolve());
+  }
+}

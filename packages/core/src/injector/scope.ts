@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import { Logger } from '../logging/logger.js';
+import type { MaybePromise } from '../maybe-promise.js';
+import type { Injector } from './injector.js';
+import type { InjectionToken } from './token.js';
+
+/** One unit of work: a request, a job or a message. It holds that work's request-scoped providers. */
+export class Scope {
+  readonly #injector: Injector;
+  readonly #parent: Scope | undefined;
+  #id: string | undefined;
+  #instances: Map<InjectionToken, unknown> | undefined;
+  #deferred: (() => unknown)[] | undefined;
+  #aborter: AbortController | undefined;
+  #ended = false;
+
+  /** A child scope sees the instances that its parent holds. */
+  constructor(injector: Injector, parent?: Scope) {
+    this.#injector = injector;
+    this.#parent = parent;
+  }
+
+  /** Names this work in the logs. */
+  get id(): string {
+    return (this.#id ??= this.#parent?.id ?? this.createId());
+  }
+
+  /** Aborts when the work is no longer wanted: its client left, its time ran out or it was cancelled. */
+  get signal(): AbortSignal {
+    return (this.#aborter ??= new AbortController()).signal;
+  }
+
+  /** The fields that each log line of this work carries. */
+  get logFields(): Record<string, unknown> {
+    return { requestId: this.id };
+  }
+
+  /** The instance of a provider for this work. */
+  get<T>(token: InjectionToken<T>): T {
+    return this.#injector.get(token, this);
+  }
+
+  /** As `get`, for a provider whose factory or `onInit` may be async. */
+  resolve<T>(token: InjectionToken<T>): MaybePromise<T> {
+    return this.#injector.resolve(token, this);
+  }
+
+  /** Stores the instance of a request-scoped provider for the rest of this work. */
+  set<T>(token: InjectionToken<T>, instance: T): void {
+    (this.#instances ??= new Map()).set(token, instance);
+  }
+
+  /** True if this work already has an instance of a request-scoped provider. */
+  has(token: InjectionToken): boolean {
+    return this.#instances?.has(token) || (this.#parent?.has(token) ?? false);
+  }
+
+  /** The instance that this work already has, if any. Builds nothing. */
+  peek<T>(token: InjectionToken<T>): T | undefined {
+    return this.#instances?.has(token) ? (this.#instances.get(token) as T) : this.#parent?.peek(token);
+  }
+
+  /** Runs a clean-up when this work ends, last added first; at once if it has ended. */
+  defer(cleanup: () => unknown): void {
+    (this.#deferred ??= []).push(cleanup);
+    if (this.#ended) void this.end();
+  }
+
+  abort(reason?: unknown): void {
+    (this.#aborter ??= new AbortController()).abort(reason);
+  }
+
+  /** Runs the clean-ups. Called by whoever began the work; a failure is logged, never thrown. */
+  end(): MaybePromise<void> {
+    this.#ended = true;
+    return this.#deferred && this.#cleanUp(this.#deferred);
+  }
+
+  protected createId(): string {
+    return randomUUID();
+  }
+
+  async #cleanUp(deferred: (() => unknown)[]): Promise<void> {
+    for (let cleanup; (cleanup = deferred.pop());) {
+      try {
+        await cleanup();
+      } catch (err) {
+        this.#injector.get(Logger).in(this).error({ err }, 'A clean-up failed');
+      }
+    }
+  }
+}

@@ -1,0 +1,44 @@
+import { createRequire } from 'node:module';
+import type { Logger as Pino } from 'pino';
+
+export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+export interface LoggerOptions {
+  /** Default: `LOG_LEVEL`, else `'info'`. */
+  level?: LogLevel;
+  /** Default: true when standard output is a terminal. */
+  pretty?: boolean;
+  /** Fields to mask, as pino paths such as `'user.password'`. */
+  redact?: string[];
+  /** Where lines go. Default: standard output. */
+  destination?: { write(line: string): unknown };
+}
+
+// Loaded with the first line, so an app that has nothing to say yet starts sooner.
+const require = createRequire(import.meta.url);
+
+export function createPino({ level = 'info', redact, destination, pretty }: LoggerOptions): Pino {
+  const pino = require('pino') as typeof import('pino');
+  const output = destination ?? pino.destination({ fd: 1, sync: true });
+  const readable = pretty ?? (!destination && process.stdout.isTTY);
+  const format = readable ? prettifier(!destination) : undefined;
+  return pino({ level, redact }, format ? { write: (line) => void output.write(format(line)) } : output);
+}
+
+function prettifier(colorize: boolean): (line: string) => string {
+  const { prettyFactory } = require('pino-pretty') as typeof import('pino-pretty');
+  return prettyFactory({
+    colorize,
+    ignore: 'pid,hostname',
+    translateTime: 'SYS:HH:MM:ss.l',
+    singleLine: true,
+    // A message may quote what a client sent, which must not start a line or steer the terminal.
+    messageFormat: (log, key) =>
+      (typeof log[key] === 'string' ? log[key] : '').replace(
+        /\p{Cc}/gu,
+        (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
+      ),
+  });
+}

@@ -1,0 +1,32 @@
+/** Milliseconds, or text such as `'30s'`. The units are ms, s, m, h, d and w. */
+export type Duration = number | string;
+
+/** Bytes, or text such as `'5mb'`. The units are b, kb, mb and gb, in powers of 1024. */
+export type Size = number | string;
+
+const MILLISECONDS = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5, w: 6048e5 };
+const BYTES = { b: 1, kb: 2 ** 10, mb: 2 ** 20, gb: 2 ** 30 };
+
+/** The longest wait that `setTimeout` can hold; a longer one would fire at once. */
+export const MAX_TIMER = 2 ** 31 - 1;
+
+export function toMilliseconds(duration: Duration, name = 'A duration'): number {
+  return measure(duration, MILLISECONDS, `${name} must be milliseconds or text such as '30s'`);
+}
+
+export function toBytes(size: Size, name = 'A size'): number {
+  return measure(size, BYTES, `${name} must be bytes or text such as '5mb'`);
+}
+
+function measure(value: number | string, units: Record<string, number>, rule: string): number {
+  const amount = typeof value === 'string' ? parse(value, units) : value;
+  if (typeof amount === 'number' && amount >= 0) return Math.round(amount);
+  const given = typeof value === 'string' ? JSON.stringify(value) : String(value);
+  throw new RangeError(`${rule} (units: ${Object.keys(units).join(', ')}), not ${given}`);
+}
+
+function parse(text: string, units: Record<string, number>): number {
+  const [, digits, unit] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (!unit) return Number(digits);
+  return Object.hasOwn(units, unit) ? Number(digits) * units[unit]! : NaN;
+}
