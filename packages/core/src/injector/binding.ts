@@ -11,6 +11,8 @@ export type Create<T> = (scope: Scope | undefined, constructed?: (instance: T) =
 export class Binding<T = unknown> {
   /** The class that it builds, if it builds one. */
   type: Class | undefined;
+  /** The factory that builds it, if one does. */
+  factory: unknown;
   create: Create<T> = () => {
     throw new Error(`${this.name} cannot be built`);
   };

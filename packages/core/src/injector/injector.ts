@@ -118,6 +118,7 @@ export class Injector {
       binding.kept = false;
       binding.create = (scope) => recipe.fromScope(scope!) ?? absent(name);
     } else if ('useFactory' in recipe) {
+      binding.factory = recipe.useFactory;
       const needs = (recipe.inject ?? []).map((token, index) => ({
         token,
         at: `The factory of ${name}, inject[${index}]`,
