@@ -63,7 +63,7 @@ export class Binding<T = unknown> {
   #buildOnce(): MaybePromise<T> {
     if (this.#state === 'building') {
       if (this.#instance !== undefined) return this.#instance;
-      throw new Error(`${this.name} was asked for while it is being constructed. Call Lazy.get() later than that.`);
+      throw new Error(`${this.name} was asked for while it is being constructed. Use it no earlier than onReady.`);
     }
     this.#state = 'building';
     try {

@@ -29,16 +29,18 @@ export function createPino({ level = 'info', redact, destination, pretty }: Logg
 
 function prettifier(colorize: boolean): (line: string) => string {
   const { prettyFactory } = require('pino-pretty') as typeof import('pino-pretty');
-  return prettyFactory({
-    colorize,
-    ignore: 'pid,hostname',
-    translateTime: 'SYS:HH:MM:ss.l',
-    singleLine: true,
-    // A message may quote what a client sent, which must not start a line or steer the terminal.
-    messageFormat: (log, key) =>
-      (typeof log[key] === 'string' ? log[key] : '').replace(
-        /\p{Cc}/gu,
-        (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
-      ),
-  });
+  const format = prettyFactory({ colorize, ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss.l', singleLine: true });
+  return (line) => format(JSON.parse(line, defuse));
+}
+
+/** Any text may quote what a client sent, which must not start a line or steer the terminal. */
+function defuse(key: string, value: unknown): unknown {
+  // The lines of a stack are printed indented, so none can pass for an entry.
+  if (typeof value === 'string') return key === 'stack' ? value.split('\n').map(escape).join('\n') : escape(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [escape(name), inner]));
+}
+
+function escape(text: string): string {
+  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
