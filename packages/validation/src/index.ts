@@ -1,0 +1,17 @@
+export { OmitType, PartialType, PickType } from './description/derived-types.js';
+export { describeDto } from './description/describe.js';
+export { MessageTranslator } from './message-translator.js';
+export { isDto, isSchema } from './shape.js';
+export { parseBoolean, parseDate, parseNumber } from './text.js';
+export {
+  VALIDATION_OPTIONS,
+  type Check,
+  type Origin,
+  type Shape,
+  type ShapeOptions,
+  type ValidationOptions,
+  type ValueOptions,
+  type ValueType,
+} from './types.js';
+export { ValidationError, type ValidationIssue } from './validation-error.js';
+export { Validator, type ValidateOptions } from './validator.js';

@@ -1,0 +1,124 @@
+import type { PropertyDescription } from '../description/description.js';
+import { scalarOf, type Scalar } from '../scalars.js';
+import { isRecord } from '../shape.js';
+import type { Run } from './run.js';
+
+/**
+ * Turns what was sent for a property into its value, or into `undefined` if it counts as absent. What cannot be
+ * converted is left as it is, for the rules to describe. `source` holds what was sent and `target` will get the value.
+ */
+export type Read = (sent: unknown, run: Run, source: object, target: object) => unknown;
+
+/** Compiles conversion, with `@Transform` where there is one. `nested` reads the objects of a nested DTO. */
+export function compileRead(property: PropertyDescription, nested?: Read): Read {
+  const { name, transforms, coerced } = property;
+  const convert = compileConversion(property, nested);
+  if (transforms.length === 0) return convert;
+
+  const blankIsAbsent = property.scalar !== undefined && property.scalar !== String;
+  // A transform gets the text as it was sent, so it may split or parse it, unless @Type comes first.
+  const prepare = coerced ? compileScalar(property) : undefined;
+  return (sent, run, source, target) => {
+    if (sent === '' && run.text && blankIsAbsent) return undefined;
+    let value = sent;
+    if (prepare)
+      value = Array.isArray(sent)
+        ? sent.map((item) => prepare(item, run, source, target))
+        : prepare(sent, run, source, target);
+    try {
+      for (const transform of transforms) value = transform(value, source);
+    } catch (error) {
+      // What value.trim() throws for a number, or JSON.parse for broken text.
+      if (!(error instanceof TypeError || error instanceof SyntaxError)) throw error;
+      if (sent !== undefined) run.fail('transform', `${name} is not valid`);
+      return sent;
+    }
+    // The transform has the last word on a type that @Type has already converted.
+    return coerced ? value : convert(value, run, source, target);
+  };
+}
+
+/** As `compileRead`, without the transforms. */
+export function compileConversion(property: PropertyDescription, nested?: Read): Read {
+  const { collection } = property;
+  const readItem = nested ?? compileScalar(property);
+  if (!collection) return readItem;
+  if (collection === 'map') return compileMap(readItem);
+
+  return (sent, run, source, target) => {
+    if (sent == null) return sent;
+    const list: unknown = sent instanceof Set ? [...sent] : run.text && typeof sent === 'string' ? [sent] : sent;
+    if (!Array.isArray(list)) return property.implied?.collection ? readItem(sent, run, source, target) : sent;
+
+    const items: unknown[] = [];
+    for (let index = 0; index < list.length && !run.stopped; index++) {
+      run.path.push(index);
+      const item = readItem(list[index], run, source, target);
+      run.path.pop();
+      if (item !== undefined || list[index] !== '') items.push(item);
+    }
+    if (items.length === 0 && list.length > 0) return undefined;
+    return collection === 'set' ? new Set(items) : items;
+  };
+}
+
+function compileMap(readItem: Read): Read {
+  return (sent, run, source, target) => {
+    if (!(sent instanceof Map) && !isRecord(sent)) return sent;
+    const items = new Map<string, unknown>();
+    for (const [key, item] of sent instanceof Map ? sent : Object.entries(sent)) {
+      run.path.push(key);
+      items.set(key, readItem(item, run, source, target));
+      run.path.pop();
+    }
+    return items;
+  };
+}
+
+function compileScalar({ name, scalar: type, coerced, checkedAsText, choices, collection }: PropertyDescription): Read {
+  const scalar = scalarOf(type);
+  if (checkedAsText) return (sent, run) => (sent === '' && run.text ? undefined : sent);
+  if (scalar) {
+    const parsesJson = coerced || scalar.foreign;
+    const coerce = coerced || type === BigInt ? scalar.coerce : undefined;
+    return (sent, run) => {
+      if (typeof sent !== 'string') return coerce?.(sent) ?? sent;
+      if (type === String) return sent;
+      return run.text ? fromText(scalar, sent) : parsesJson ? (scalar.parse(sent) ?? sent) : sent;
+    };
+  }
+
+  return (sent, run, _source, target) => {
+    if (typeof sent !== 'string') return copyData(sent, run);
+    if (!run.text) return sent;
+    if (choices) return choices.includes(sent) ? sent : (choices.find((choice) => String(choice) === sent) ?? sent);
+    // The last clue to the type of `active = false` is the default itself.
+    const initial = collection ? undefined : scalarOf((target as Record<string, unknown>)[name]?.constructor);
+    return initial && !initial.fits(sent) ? fromText(initial, sent) : sent;
+  };
+}
+
+function fromText(scalar: Scalar, text: string): unknown {
+  return text === '' ? undefined : (scalar.parse(text) ?? text);
+}
+
+/** Copies free-form data into ordinary objects, without the `__proto__` keys that a later merge would trip on. */
+function copyData(value: unknown, run: Run): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  const isList = Array.isArray(value);
+  if ((!isList && !isPlain(value)) || !run.descend()) return value;
+
+  const copy = (isList ? [] : {}) as Record<string | number, unknown>;
+  for (const key of isList ? value.keys() : Object.keys(value)) {
+    if (key === '__proto__') continue;
+    run.path.push(key);
+    copy[key] = copyData((value as typeof copy)[key], run);
+    run.path.pop();
+  }
+  return copy;
+}
+
+/** Query parsers build on a null prototype, or on an empty object that has one. */
+function isPlain(value: object): boolean {
+  return !(value instanceof Object) || Object.getPrototypeOf(value) === Object.prototype;
+}

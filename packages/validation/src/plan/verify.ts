@@ -1,0 +1,91 @@
+import type { PropertyDescription } from '../description/description.js';
+import { scalarOf } from '../scalars.js';
+import { isRecord } from '../shape.js';
+import { isCollection, type Collection, type Verify } from './rule.js';
+import type { Run } from './run.js';
+
+/** Compiles the whole check of a property: its conditions, its rules, its type and then what is nested in it. */
+export function compileVerify(property: PropertyDescription, rules: Verify[], nested?: Verify): Verify {
+  const { name, optional, partial, conditions, collection } = property;
+  const required = property.nested !== undefined;
+  const mismatch = compileMismatch(property);
+  const convert = property.checkedAsText ? compileLateConversion(property) : undefined;
+
+  return (value, object, run) => {
+    if (value == null && (optional || (partial && value === undefined))) return;
+    for (let index = 0; index < conditions.length; index++) if (!conditions[index]!(object, value)) return;
+
+    const before = run.failures;
+    for (let index = 0; index < rules.length; index++) rules[index]!(value, object, run);
+    // The user's rules and messages come first: the type is mentioned only if they let the value through.
+    const passed = run.failures === before;
+
+    if (value === undefined || (value === null && !required)) {
+      if (passed && (required || (partial && value === null))) missing(name, run);
+    } else if (nested && (typeof value !== 'object' || value === null)) {
+      nested(value, object, run);
+    } else {
+      if (convert && passed) value = convert(value, object);
+      const wrong = mismatch(value);
+      if (wrong) return passed ? run.expected(wrong.subject, wrong.rule, wrong.expected) : undefined;
+      if (nested && collection) verifyItems(value as Collection, nested, object, run);
+      else nested?.(value, object, run);
+    }
+  };
+}
+
+export function missing(name: string, run: Run): void {
+  run.fail('isDefined', `${name} should not be null or undefined`);
+}
+
+interface Mismatch {
+  subject: string;
+  rule: string;
+  expected: string;
+}
+
+/** Compiles the test of a value against the declared type. It returns nothing for a value that fits. */
+export function compileMismatch(property: PropertyDescription): (value: unknown) => Mismatch | undefined {
+  const { name: subject, collection, implied, rules } = property;
+  // @IsNumber has options that let NaN and Infinity through.
+  const leftToRules = implied?.scalar || rules.some((rule) => rule.name === 'isNumber');
+  const scalar = leftToRules ? undefined : scalarOf(property.scalar);
+  const notObject = { subject, rule: 'isObject', expected: 'an object' };
+
+  if (!collection) {
+    if (property.dto || property.polymorphic) return (value) => (isRecord(value) ? undefined : notObject);
+    if (!scalar) return () => undefined;
+    const { fits } = scalar;
+    const wrong = { ...scalar, subject };
+    return (value) => (fits(value) ? undefined : wrong);
+  }
+
+  const notList = collection === 'map' ? notObject : { subject, rule: 'isArray', expected: 'an array' };
+  const wrongItem = scalar && { ...scalar, subject: `each value in ${subject}` };
+  return (value) => {
+    if (collection === 'map' ? !(value instanceof Map) : !isCollection(value))
+      return implied?.collection ? undefined : notList;
+    if (wrongItem) for (const item of (value as Collection).values()) if (!wrongItem.fits(item)) return wrongItem;
+    return undefined;
+  };
+}
+
+function compileLateConversion({ name, scalar }: PropertyDescription): (value: unknown, object: object) => unknown {
+  const { parse } = scalarOf(scalar)!;
+  const convert = (item: unknown) => (typeof item === 'string' ? (parse(item) ?? item) : item);
+  return (value, object) => {
+    const converted = convert(value);
+    Reflect.set(object, name, converted);
+    return converted;
+  };
+}
+
+function verifyItems(items: Collection, verify: Verify, object: object, run: Run): void {
+  const keys = items instanceof Map ? [...items.keys()] : undefined;
+  const values = Array.isArray(items) ? items : [...items.values()];
+  for (let index = 0; index < values.length && !run.stopped; index++) {
+    run.path.push(keys ? keys[index]! : index);
+    verify(values[index], object, run);
+    run.path.pop();
+  }
+}
