@@ -73,7 +73,7 @@ function toRule(entry: Entry): RuleDescription {
 /** Gives a derived class the rules of some properties of its source. */
 export function copyValidations(source: Class, target: Class, keeps: (property: string) => boolean): void {
   for (const entry of entriesOf(source)) {
-    if (keeps(entry.propertyName)) storage()!.addValidationMetadata({ ...entry, target });
+    if (keeps(entry.propertyName)) storage()!.addValidationMetadata(Object.assign({}, entry, { target }));
   }
 }
 

@@ -5,7 +5,9 @@ const TOKEN = /\$(?:property|target|value|constraint(\d+))/g;
 
 /** Fills in class-validator's tokens, in one pass so that a value which itself holds a token stays as it is. */
 export function formatMessage(message: Message, args: ValidationArguments): string {
-  const { property, targetName, value, constraints = [] } = args;
+  const { property, targetName, value } = args;
+  // Whatever its type says, a rule with no arguments has no list.
+  const constraints: unknown[] = args.constraints ?? [];
   const template = typeof message === 'function' ? message(args) : message;
   return (template ?? '').replace(TOKEN, (token, position?: string) => {
     if (token === '$property') return property;
