@@ -40,9 +40,10 @@ export function readValidations(type: AbstractClass, groups?: readonly string[])
     if (entry.name === 'isOptional') property.optional = true;
     else if (entry.type === CONDITION) property.conditions.push(entry.constraints[0]);
     else if (entry.type === 'nestedValidation') property.nested = { each: !!entry.each, message: entry.message };
-    else if (entry.type === 'isDefined') property.rules.unshift(toRule(entry));
-    else if (entry.type === 'customValidation') property.rules.push(toRule(entry));
+    else if (entry.type === 'isDefined' || entry.type === 'customValidation') property.rules.push(toRule(entry));
   }
+  // As in class-validator, @IsDefined speaks first.
+  for (const { rules } of found.values()) rules.sort((a, b) => +(b.name === 'isDefined') - +(a.name === 'isDefined'));
   for (const { name, propertyName } of entries) {
     const property = found.get(propertyName);
     if (property && name === PARTIAL) property.partial = true;
