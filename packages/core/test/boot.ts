@@ -17,7 +17,9 @@ export async function boot(providers: Provider[], { imports = [], overrides, log
   const kernel = new Kernel();
   await kernel.compile([{ imports, providers: [logging, ...providers] }], overrides);
   await kernel.start(1000);
-  onTestFinished(async () => void (await kernel.stop(1000)));
+  onTestFinished(async () => {
+    await kernel.stop(1000);
+  });
   const logged = () => lines.map((line) => JSON.parse(line) as Record<string, unknown>);
   return { kernel, injector: kernel.injector, lines, logged };
 }

@@ -1,5 +1,6 @@
 import type { BootProblem, Class } from '#core';
-import { mapLeaves, valueAt } from '../toml/table.js';
+import { describeDto } from '#validation';
+import { mapLeaves, valueAt, type Table } from '../toml/table.js';
 
 type Section = { name: string; type: Class };
 
@@ -12,6 +13,15 @@ export function invalidConfig({ name, type }: Section, key: string, message: str
     message,
     fix: fix ?? `Correct the value or the variable that it comes from, or change the rules of ${type.name}.`,
   };
+}
+
+/** Validation drops a key that has no rule, so the property's default would silently win over the file. */
+export function rulelessKeys(section: Section, input: Table, instance: object): BootProblem[] {
+  const ruled = new Set(describeDto(section.type).properties.map(({ name }) => name));
+  const fix = 'Give the property a rule from class-validator, or @Allow() to take it unchecked.';
+  return Object.keys(input)
+    .filter((key) => Object.hasOwn(instance, key) && !ruled.has(key))
+    .map((key) => invalidConfig(section, key, `${section.type.name}.${key} has no rule, so it would not be set.`, fix));
 }
 
 /** A rule's own message may quote the value, which may be a secret. It is then left out. */

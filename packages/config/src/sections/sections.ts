@@ -1,4 +1,5 @@
 import {
+  andThen,
   Annotation,
   BootError,
   BootReport,
@@ -15,7 +16,7 @@ import {
 import { ValidationError, Validator } from '#validation';
 import { Configuration } from '../configuration.js';
 import { isTable } from '../toml/table.js';
-import { brokenRule, invalidConfig } from './problems.js';
+import { brokenRule, invalidConfig, rulelessKeys } from './problems.js';
 
 interface Section {
   readonly name: string;
@@ -79,7 +80,7 @@ export class Sections implements Extension {
 
   #validate(section: Section): MaybePromise<unknown> {
     const { name, type } = section;
-    const check = this.validator.compile(type, `@Config('${name}') ${type.name}`);
+    const check = this.validator.compile(type, `@Config('${name}') ${type.name}`, { unknownKeys: 'drop' });
     const input = this.configuration.get<unknown>(name, {});
     if (!isTable(input)) throw new BootError([invalidConfig(section, '', `${type.name} needs a table here.`)]);
 
@@ -87,7 +88,11 @@ export class Sections implements Extension {
       throw new BootError(this.#explain(error, section, input));
     };
     try {
-      const instance = check(input, { in: 'config', text: true });
+      const instance = andThen(check(input, { in: 'config', text: true }), (built) => {
+        const lost = rulelessKeys(section, input, built as object);
+        if (lost.length > 0) throw new BootError(lost);
+        return built;
+      });
       return instance instanceof Promise ? instance.catch(refuse) : instance;
     } catch (error) {
       return refuse(error);
@@ -97,9 +102,9 @@ export class Sections implements Extension {
   #explain(error: unknown, section: Section, input: unknown): BootProblem[] {
     if (error instanceof BootError) return [...error.problems];
     if (!(error instanceof ValidationError)) {
-      // The message of, say, JSON.parse in a @Transform quotes the value.
+      // Its message may quote the value, as that of JSON.parse does.
       const thrown = error instanceof Error ? error.name : 'an error';
-      return [invalidConfig(section, '', `A rule or transform of ${section.type.name} threw ${thrown}.`)];
+      return [invalidConfig(section, '', `A rule of ${section.type.name} threw ${thrown}.`)];
     }
     return error.errors.flatMap(({ path, rule, message }) => {
       const key = path.replace(/\[(\d+)\]/g, '.$1');

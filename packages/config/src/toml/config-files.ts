@@ -63,7 +63,9 @@ function parseToml(text: string, file: string, report: BootReport): Table | unde
     if (!(error instanceof TomlError)) throw error;
     // Past its first line, the message quotes the file.
     const [reason] = error.message.split('\n', 1);
-    const fix = 'Correct the line. Text needs straight quotes, and so does a variable: port = "${PORT}".';
+    const fix = text.split('\n')[error.line - 1]?.includes('\u00a0')
+      ? 'The line has a no-break space, as text copied from a web page often does: retype its spaces.'
+      : 'Correct the line. Text needs straight quotes, and so does a variable: port = "${PORT}".';
     report.add({
       code: 'TENON_CONFIG_SYNTAX',
       at: `${file}:${error.line}`,

@@ -42,7 +42,10 @@ export class Injector {
         ? (defaultRecipe(provider) ?? { provide: provider, useClass: provider })
         : provider;
     const flaw = flawIn(recipe);
-    if (flaw) return void this.#report.add(badProvider(recipe.provide?.name ?? 'an unnamed token', flaw));
+    if (flaw) {
+      this.#report.add(badProvider(recipe.provide?.name ?? 'an unnamed token', flaw));
+      return undefined;
+    }
     this.#recipes.set(recipe.provide, recipe);
     return recipe.provide;
   }
