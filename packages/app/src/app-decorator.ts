@@ -1,0 +1,30 @@
+import { Annotation, BootError, type Class, type LoggerOptions, type ModuleOptions } from '#core';
+import type { HttpOptions, PipelineOptions } from '#http';
+import type { RealtimeOptions } from '#realtime';
+import type { ValidationOptions } from '#validation';
+
+/** What an app is made of. */
+export interface AppOptions extends ModuleOptions, PipelineOptions {
+  /** The folder that holds `.env`, `config/` and `storage/`. Default: the working directory. */
+  root?: string;
+  http?: HttpOptions;
+  realtime?: RealtimeOptions;
+  validation?: ValidationOptions;
+  logger?: LoggerOptions;
+}
+
+const apps = new Annotation<AppOptions>();
+
+/** Describes an app, for `createApp`. */
+export function App(options: AppOptions = {}): ClassDecorator {
+  return apps.decorator(options);
+}
+
+export function optionsOf(type: Class): AppOptions {
+  const [options] = typeof type === 'function' ? apps.nearest(type) : [];
+  if (options) return options;
+  const at = type?.name ?? 'createApp';
+  throw new BootError([
+    { code: 'TENON_NOT_AN_APP', at, message: 'It is not an app.', fix: 'Pass a class that has @App({ … }).' },
+  ]);
+}

@@ -1,0 +1,56 @@
+import type { Server } from 'node:http';
+import { Logger, type Class, type InjectionToken } from '#core';
+import { HttpServer, type ListenOptions } from '#http';
+import { compileApp, type CompiledApp, type CreateAppOptions } from './compile-app.js';
+import { closeOnSignals } from './signals.js';
+
+/** A running app. */
+export class Application {
+  readonly #compiled: CompiledApp;
+  #closing: Promise<boolean> | undefined;
+  #ignoreSignals: (() => void) | undefined;
+
+  constructor(compiled: CompiledApp) {
+    this.#compiled = compiled;
+  }
+
+  /** The Node server, for supertest and the like. */
+  get server(): Server {
+    return this.get(HttpServer).server;
+  }
+
+  /** The instance of a provider. */
+  get<T>(token: InjectionToken<T>): T {
+    return this.#compiled.kernel.injector.get(token);
+  }
+
+  /** Starts serving and resolves to the URL. From then on, SIGTERM and SIGINT close the app gracefully. */
+  async listen(options?: ListenOptions): Promise<string> {
+    if (this.#closing) throw new Error('The app has been closed');
+    try {
+      const url = await this.get(HttpServer).listen(options);
+      this.#ignoreSignals ??= closeOnSignals(() => this.#stop(), this.get(Logger));
+      return url;
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  /** Finishes the work in progress, then shuts every provider down. */
+  async close(): Promise<void> {
+    await this.#stop();
+  }
+
+  #stop(): Promise<boolean> {
+    const { kernel, shutdownTimeout } = this.#compiled;
+    return (this.#closing ??= kernel.stop(shutdownTimeout).finally(() => this.#ignoreSignals?.()));
+  }
+}
+
+/** Checks an app, builds its providers and runs their `onInit`. Rejects with one `BootError` for all mistakes. */
+export async function createApp(type: Class, options?: CreateAppOptions): Promise<Application> {
+  const compiled = await compileApp(type, options);
+  await compiled.kernel.start(compiled.shutdownTimeout);
+  return new Application(compiled);
+}

@@ -1,0 +1,46 @@
+export { HttpContext } from './context.js';
+export { ErrorPresenter } from './errors/error-presenter.js';
+export {
+  BadRequestError,
+  ConflictError,
+  ForbiddenError,
+  HttpError,
+  NotFoundError,
+  UnauthorizedError,
+  type HttpErrorOptions,
+} from './errors/http-error.js';
+export type { Problem } from './errors/problem.js';
+export type { Fields, FieldValue } from './input/fields.js';
+export { HttpModule } from './module.js';
+export { HttpSettings, type HttpOptions, type PipelineOptions } from './options.js';
+export { toJson } from './output/json.js';
+export { Body, Dto } from './parameters/body-parameters.js';
+export { createParamDecorator, Req, Res } from './parameters/context-parameters.js';
+export { Headers, Param, Query } from './parameters/text-parameters.js';
+export { Catch, UseFilters, UseGuards, UseInterceptors, UseMiddleware } from './pipeline/decorators.js';
+export { Reflector, type MetadataDecorator } from './pipeline/reflector.js';
+export type { ConnectMiddleware, ErrorFilter, Guard, Interceptor, Middleware, Next, Step } from './pipeline/roles.js';
+export { HttpRequest } from './request.js';
+export { HttpResponse } from './response.js';
+export {
+  All,
+  Controller,
+  createRouteDecorator,
+  Delete,
+  Get,
+  Head,
+  HttpCode,
+  Options,
+  Patch,
+  Post,
+  Put,
+  routeDeclarations,
+  type ControllerOptions,
+  type RouteOptions,
+} from './routing/decorators.js';
+export { RouteCompiler } from './routing/route-compiler.js';
+export { Route } from './routing/route.js';
+export { Router } from './routing/router.js';
+export { UrlBuilder } from './routing/url-builder.js';
+export type { ListenOptions } from './server/address.js';
+export { HttpServer } from './server/http-server.js';

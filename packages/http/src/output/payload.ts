@@ -1,0 +1,58 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { hasBody } from '../input/content.js';
+
+/** Below this size, the kernel takes a payload in one write. */
+const ONE_WRITE = 64 * 1024;
+
+/** How long the rest of an unwanted body is read and thrown away. */
+const LINGER = 5000;
+
+/** Writes a response whose bytes are all at hand. Returns a promise only if that takes more than this tick. */
+export function sendPayload(
+  raw: ServerResponse,
+  status: number,
+  type?: string,
+  payload: string | Uint8Array = '',
+): Promise<void> | void {
+  const length = typeof payload === 'string' ? Buffer.byteLength(payload) : payload.byteLength;
+  if (status === 204 || status === 304) {
+    raw.writeHead(status);
+    payload = '';
+  } else if (type === undefined || raw.hasHeader('content-type')) {
+    // The handler of a HEAD route may state the length of the body that it does not send.
+    const stated = raw.req.method === 'HEAD' && length === 0 && raw.hasHeader('content-length');
+    raw.writeHead(status, stated ? {} : { 'content-length': length });
+  } else {
+    raw.writeHead(status, { 'content-type': type, 'content-length': length });
+  }
+
+  if (length < ONE_WRITE && !isStillSending(raw.req)) return void raw.end(payload);
+  return endWhenSafe(raw, payload);
+}
+
+function isStillSending(request: IncomingMessage): boolean {
+  return hasBody(request) && !request.complete;
+}
+
+/**
+ * Node may close the socket as soon as a response has ended. If the client is still sending, the reset that follows can
+ * wipe out the answer; at shutdown, so can closing a socket with bytes yet to go. So the end waits for both.
+ */
+function endWhenSafe(raw: ServerResponse, payload: string | Uint8Array): Promise<void> {
+  const { req: request } = raw;
+  return new Promise((resolve) => {
+    if (request.socket.destroyed) return resolve();
+    let timer: NodeJS.Timeout | undefined;
+    raw.once('close', () => {
+      clearTimeout(timer);
+      resolve();
+    });
+    raw.flushHeaders();
+    request.unpipe().resume();
+    raw.write(payload, () => {
+      if (!isStillSending(request)) return void raw.end();
+      timer = setTimeout(() => raw.destroy(), LINGER).unref();
+      request.once('end', () => raw.end());
+    });
+  });
+}

@@ -1,0 +1,64 @@
+import { ValidationError, type Origin, type Shape, type ShapeOptions, type ValueOptions } from '#validation';
+import type { HttpRequest } from '../request.js';
+import { planShape, planValue, routeParameter, shapeArguments } from './route-parameter.js';
+
+const JSON_BODY: Origin = { in: 'body', text: false };
+const FORM_BODY: Origin = { in: 'body', text: true };
+const QUERY: Origin = { in: 'query', text: true };
+const PATH: Origin = { in: 'path', text: true };
+
+const originOf = (request: HttpRequest) => (request.content.isText ? FORM_BODY : JSON_BODY);
+
+/** One field of the body, checked against the declared type. */
+export function Body(field: string, options?: ValueOptions): ParameterDecorator;
+/** The body, checked against a DTO, a list of DTOs or a Standard Schema. */
+export function Body(shape: Shape, options?: ShapeOptions): ParameterDecorator;
+/** The body: as it is, or checked where the declared type is a DTO class. */
+export function Body(options?: ShapeOptions): ParameterDecorator;
+export function Body(...args: [(string | Shape | ShapeOptions)?, (ValueOptions | ShapeOptions)?]): ParameterDecorator {
+  return routeParameter((parameter, route) => {
+    route.body.want('fields');
+    const [field, options] = args;
+    if (typeof field === 'string') {
+      const check = planValue(route, parameter, 'body', field, options as ValueOptions);
+      return (ctx) => {
+        const fields = fieldsOf(ctx.request);
+        return check(Object.hasOwn(fields, field) ? fields[field] : undefined, originOf(ctx.request), ctx);
+      };
+    }
+
+    const shaped = shapeArguments(args as Parameters<typeof shapeArguments>[0], parameter.at);
+    const check = planShape(route, parameter, 'body', ...shaped);
+    return check ? (ctx) => check(ctx.request.body, originOf(ctx.request), ctx) : (ctx) => ctx.request.body;
+  });
+}
+
+/** Query, body and path merged into one DTO. The path wins, then the body. */
+export function Dto(shape: Shape, options?: ShapeOptions): ParameterDecorator;
+export function Dto(options?: ShapeOptions): ParameterDecorator;
+export function Dto(...args: [(Shape | ShapeOptions)?, ShapeOptions?]): ParameterDecorator {
+  return routeParameter((parameter, route) => {
+    route.body.want('fields');
+    const check = planShape(route, parameter, 'merged', ...shapeArguments(args, parameter.at));
+    if (!check) {
+      const fix = 'Declare a DTO class as its type, with a plain import, or pass one: @Dto(TheDto).';
+      route.report({ code: 'TENON_UNKNOWN_TYPE', at: parameter.at, message: '@Dto() cannot see a DTO class.', fix });
+    }
+    return (ctx) => {
+      const { request } = ctx;
+      const { query, params } = request;
+      const body = fieldsOf(request);
+      const whereFrom = (key: string) => {
+        if (params[key] !== undefined) return PATH;
+        const inQuery = !Object.hasOwn(body, key) && (key in query || request.body === undefined);
+        return inQuery ? QUERY : originOf(request);
+      };
+      return check!({ ...query, ...body, ...params }, whereFrom, ctx);
+    };
+  });
+}
+
+function fieldsOf({ body = {} }: HttpRequest): Record<string, unknown> {
+  if (typeof body === 'object' && body !== null && !Array.isArray(body)) return body as Record<string, unknown>;
+  throw new ValidationError([{ in: 'body', path: '', rule: 'isObject', message: 'body must be an object' }]);
+}

@@ -1,0 +1,44 @@
+import type { AbstractClass } from '#core';
+import type { HttpContext } from '../context.js';
+import type { ErrorPresenter } from '../errors/error-presenter.js';
+
+export interface CompiledFilter {
+  /** Empty for a filter that takes every error. */
+  readonly types: readonly AbstractClass[];
+  readonly call: (scope: HttpContext, error: unknown, ctx: HttpContext) => unknown;
+}
+
+/** Turns an error into the response. It never rejects. */
+export type Rescue = (ctx: HttpContext, error: unknown) => Promise<void>;
+
+export function rescueWith(filters: readonly CompiledFilter[], presenter: ErrorPresenter): Rescue {
+  return async (ctx, thrown) => {
+    const { response } = ctx;
+    if (response.raw.headersSent) {
+      presenter.log(ctx, thrown);
+      // Ending it would pass off half an answer as a whole one.
+      if (!response.raw.writableEnded) response.raw.destroy();
+      return;
+    }
+
+    let error = presenter.translate(ctx, thrown);
+    let answered = false;
+    for (const { types, call } of filters) {
+      if (types.length > 0 && !types.some((type) => error instanceof type)) continue;
+      try {
+        presenter.prepare(ctx, error);
+        response.accept(await call(ctx, error, ctx));
+        answered = true;
+        break;
+      } catch (next) {
+        error = next;
+      }
+    }
+    try {
+      if (!answered) presenter.present(ctx, error);
+    } catch (unsendable) {
+      presenter.present(ctx, (error = unsendable));
+    }
+    if (response.statusCode >= 500) presenter.log(ctx, error);
+  };
+}

@@ -1,0 +1,52 @@
+import { isThenable } from '#core';
+import type { HttpContext } from '../context.js';
+import type { ConnectMiddleware, Middleware, Step } from './roles.js';
+
+export function middlewareStep(use: Middleware['use'], inner: Step): Step {
+  return async (ctx) => {
+    let rest: Promise<void> | undefined;
+    try {
+      const result = await use(ctx, () => (rest ??= decideResponse(inner, ctx)));
+      return rest ? undefined : result;
+    } finally {
+      // Middleware that calls next() without awaiting it must not get the response sent early.
+      await rest;
+    }
+  };
+}
+
+async function decideResponse(step: Step, ctx: HttpContext): Promise<void> {
+  try {
+    ctx.response.accept(await step(ctx));
+  } catch (error) {
+    await ctx.route.rescue(ctx, error);
+  }
+}
+
+export function connectStep(handle: ConnectMiddleware, inner: Step): Step {
+  return (ctx) => {
+    const { request, response } = ctx;
+    let called = false;
+    let failure: unknown;
+    let wake: (() => void) | undefined;
+    const next = (error?: unknown) => {
+      if (called) return;
+      called = true;
+      failure = error;
+      wake?.();
+    };
+    const proceed = () => {
+      if (failure) throw failure;
+      return called ? inner(ctx) : undefined;
+    };
+
+    const returned = handle(request.raw, response.raw, next);
+    if (isThenable(returned)) returned.then(undefined, (error) => next(error ?? new Error('Middleware failed')));
+    if (called || response.raw.writableEnded || response.closed) return proceed();
+    // Either it calls next() later, or it answers by itself and the response closes.
+    return new Promise<void>((resolve) => response.raw.once('close', (wake = resolve))).then(() => {
+      response.raw.off('close', wake!);
+      return proceed();
+    });
+  };
+}

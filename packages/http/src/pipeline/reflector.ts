@@ -1,0 +1,16 @@
+import { Annotation, type ClassOrMethodDecorator } from '#core';
+
+/** A decorator that puts a value on a controller or method, for `ctx.metadata()` to read. */
+export interface MetadataDecorator<T> {
+  (value: T): ClassOrMethodDecorator;
+  readonly annotation: Annotation<T>;
+}
+
+export const Reflector = {
+  /** Makes a metadata decorator. With no type argument it takes no value, and reads as `true`. */
+  createDecorator<T = true | void>(): MetadataDecorator<T> {
+    const annotation = new Annotation<T>();
+    const decorate = (...given: [T]) => annotation.decorator(given.length > 0 ? given[0] : (true as T));
+    return Object.assign(decorate, { annotation });
+  },
+};

@@ -1,0 +1,83 @@
+import { BootReport, BuiltIn, Inject, Injector, isDefined, ModuleTree, type Class, type Extension } from '#core';
+import { BodyReader } from '../input/body-reader.js';
+import { APP_PIPELINE, HttpSettings, type PipelineOptions } from '../options.js';
+import { PipelineCompiler } from '../pipeline/pipeline-compiler.js';
+import { controllerOptions, routeDeclarations, routeSetUps, type RouteDeclaration } from './decorators.js';
+import { joinPaths } from './path.js';
+import { Route } from './route.js';
+import { Router } from './router.js';
+import { Unmatched } from './unmatched.js';
+
+/** Turns each decorated method of each controller into one function, and hands it to the router. */
+@BuiltIn()
+export class RouteCompiler implements Extension {
+  readonly #setUps: ((route: Route) => void)[] = [];
+
+  constructor(
+    private readonly injector: Injector,
+    private readonly tree: ModuleTree,
+    private readonly router: Router,
+    private readonly pipelines: PipelineCompiler,
+    private readonly bodies: BodyReader,
+    private readonly settings: HttpSettings,
+    private readonly report: BootReport,
+    @Inject(APP_PIPELINE) private readonly app: PipelineOptions,
+  ) {}
+
+  /** Shapes every route, the one for unmatched requests too. Call it from an extension's constructor. */
+  onRoute(setUp: (route: Route) => void): void {
+    this.#setUps.push(setUp);
+  }
+
+  compile(): void {
+    // A nested controller that is listed too must not get a second address outside its parent's guards.
+    const nested = new Set([...this.tree.controllers].flatMap((type) => descendants(type)));
+    for (const type of this.tree.controllers) if (!nested.has(type)) this.#mount([type], this.settings.options.prefix);
+
+    const { middleware, filters } = this.app;
+    this.router.fallback = this.#build([Unmatched], 'answer', { method: 'ALL', path: '' }, { middleware, filters });
+  }
+
+  #mount(controllers: Class[], base: string | undefined): void {
+    const type = controllers.at(-1)!;
+    const [options] = controllerOptions.nearest(type);
+    if (!options) {
+      const message = `${type.name} is listed as a controller, but it is not one.`;
+      return this.report.add({
+        code: 'TENON_NOT_A_CONTROLLER',
+        at: type.name,
+        message,
+        fix: 'Add @Controller() to it.',
+      });
+    }
+
+    this.injector.bind(type, type.name);
+    const prefix = joinPaths(options.absolute ? '' : base, options.prefix, '');
+    for (const [method, declared] of routeDeclarations.methods(type)) {
+      const declaration = { ...declared, path: joinPaths(prefix, declared.path) };
+      this.report.attempt(`${type.name}.${method}`, () =>
+        this.router.add(this.#build(controllers, method, declaration, this.app)),
+      );
+    }
+    for (const child of options.controllers ?? []) {
+      if (isDefined(child, `${type.name}, controllers`, this.report)) this.#mount([...controllers, child], prefix);
+    }
+  }
+
+  #build(controllers: Class[], method: string, declaration: RouteDeclaration, app: PipelineOptions): Route {
+    const type = controllers.at(-1)!;
+    const target = { type, method, binding: this.injector.bind(type, type.name) };
+    const route = new Route(this.injector, declaration, target, controllers, app);
+    for (const setUp of [...this.#setUps, ...route.recorded(routeSetUps)]) setUp(route);
+    declaration.setUp?.(route);
+
+    const handler = route.compile(method);
+    this.pipelines.compile(route, this.bodies.before(handler, route.body));
+    return route;
+  }
+}
+
+function descendants(type: Class): Class[] {
+  const children = controllerOptions.nearest(type)[0]?.controllers ?? [];
+  return children.flatMap((child) => (child ? [child, ...descendants(child)] : []));
+}

@@ -1,0 +1,122 @@
+import {
+  BootReport,
+  Invoker,
+  toBytes,
+  toMilliseconds,
+  type Annotation,
+  type BootProblem,
+  type Class,
+  type Injector,
+  type InvokerOptions,
+  type MethodRef,
+} from '#core';
+import type { Shape, ValueOptions } from '#validation';
+import type { HttpContext } from '../context.js';
+import { BodyPlan } from '../input/body-plan.js';
+import { HttpSettings, type PipelineOptions } from '../options.js';
+import { stages } from '../pipeline/decorators.js';
+import type { Rescue } from '../pipeline/filters.js';
+import type { MetadataDecorator } from '../pipeline/reflector.js';
+import type { Step } from '../pipeline/roles.js';
+import { HttpRequest } from '../request.js';
+import type { RouteDeclaration } from './decorators.js';
+
+/** Takes the rest of a route and returns a step that calls it. */
+export type Wrapper = (inner: Step) => Step;
+
+/** The stage that a wrapper encloses, together with all that comes after it. */
+export type Stage = 'middleware' | 'guards' | 'interceptors' | 'handler';
+
+/** A part of the request that a route declares it reads: one named value, or a whole shape. */
+export interface RouteInput {
+  readonly in: 'path' | 'query' | 'header' | 'cookie' | 'body' | 'merged';
+  readonly name?: string;
+  readonly type: unknown;
+  readonly shape?: Shape;
+  readonly options: ValueOptions & { groups?: string[] };
+}
+
+/** One route. Decorators shape it at boot; from then on requests only call `run`. */
+export class Route {
+  readonly method: string;
+  /** The whole pattern, as in `/api/books/:id`. */
+  readonly path: string;
+  readonly name: string | undefined;
+  readonly kind: 'http' | 'sse' | 'ws';
+  /** Names the handler, as in `BookController.show`. */
+  readonly at: string;
+  /** What `@HttpCode` set. */
+  status: number | undefined;
+  timeout: number;
+  readonly body: BodyPlan;
+  readonly inputs: RouteInput[] = [];
+  readonly pipeline: Required<PipelineOptions>;
+  readonly wrappers: Record<Stage, Wrapper[]> = { middleware: [], guards: [], interceptors: [], handler: [] };
+  run!: Step;
+  rescue!: Rescue;
+  readonly #metadata = new Map<unknown, unknown>();
+
+  constructor(
+    readonly injector: Injector,
+    declaration: RouteDeclaration,
+    readonly target: MethodRef,
+    /** The controller and those that it is nested in, outermost first. */
+    readonly controllers: readonly Class[],
+    app: PipelineOptions,
+  ) {
+    const settings = injector.get(HttpSettings);
+    this.method = declaration.method;
+    this.path = declaration.path;
+    this.name = declaration.name;
+    this.kind = declaration.kind ?? 'http';
+    this.at = `${target.type.name}.${target.method}`;
+    this.timeout = toMilliseconds(declaration.timeout ?? settings.timeout, 'timeout');
+    this.body = new BodyPlan(toBytes(declaration.bodyLimit ?? settings.bodyLimit, 'bodyLimit'));
+    this.pipeline = {
+      middleware: [...(app.middleware ?? []), ...this.recorded(stages.middleware)],
+      guards: [...(app.guards ?? []), ...this.recorded(stages.guards)],
+      interceptors: [...(app.interceptors ?? []), ...this.recorded(stages.interceptors)],
+      // An error travels outwards, so the method's filters see it first.
+      filters: [app.filters ?? [], ...this.#levels(stages.filters)].reverse().flat(),
+    };
+  }
+
+  /** Adds a step around a stage. Those added first are outermost. */
+  wrap(stage: Stage, wrapper: Wrapper): void {
+    this.wrappers[stage].push(wrapper);
+  }
+
+  /** Compiles a method of the controller, whose parameters may read this route's request. */
+  compile(method: string, supply?: InvokerOptions<HttpContext>['supply']): Step {
+    return this.injector.get(Invoker).compile<HttpContext>(
+      { ...this.target, method },
+      {
+        host: this,
+        supply: (parameter) => {
+          if (parameter.token === HttpRequest) this.body.want('optional');
+          return supply?.(parameter);
+        },
+      },
+    );
+  }
+
+  /** Adds a mistake to the boot report. */
+  report(problem: Omit<BootProblem, 'at'> & { at?: string }): void {
+    this.injector.get(BootReport).add({ at: this.at, ...problem });
+  }
+
+  metadata<T>(decorator: MetadataDecorator<T>): T | undefined {
+    if (!this.#metadata.has(decorator)) this.#metadata.set(decorator, this.recorded(decorator.annotation).at(-1));
+    return this.#metadata.get(decorator) as T | undefined;
+  }
+
+  /** What is recorded on the controllers, outermost first, and then on the method. */
+  recorded<T>(annotation: Annotation<T>): T[] {
+    return this.#levels(annotation).flat();
+  }
+
+  #levels<T>(annotation: Annotation<T>): (readonly T[])[] {
+    const { type, method } = this.target;
+    return [...this.controllers.map((controller) => annotation.all(controller)), annotation.all(type, method)];
+  }
+}

@@ -1,0 +1,110 @@
+import { METHODS } from 'node:http';
+import findMyWay, { type HTTPMethod } from 'find-my-way';
+import { BuiltIn } from '#core';
+import { HttpSettings } from '../options.js';
+import { fillPath, placeholdersOf, variantsOf } from './path.js';
+import type { Route } from './route.js';
+
+export interface Match {
+  readonly store: Entry;
+  readonly params: Record<string, string | undefined>;
+  /** The query string, left unparsed. */
+  readonly searchParams: string;
+}
+
+interface Entry {
+  readonly route: Route;
+  /** The name of the wildcard, which find-my-way only knows as `*`. */
+  readonly wildcard?: string;
+}
+
+/** `@All` leaves HEAD out, so that it falls back to whichever route serves GET. */
+const ALL_METHODS = METHODS.filter((method) => method !== 'HEAD' && method !== 'CONNECT');
+
+/** The app's routes, and the radix tree that finds them. */
+@BuiltIn()
+export class Router {
+  readonly routes: Route[] = [];
+  /** Serves the requests that no route matches. */
+  fallback!: Route;
+  readonly #tree: ReturnType<typeof findMyWay>;
+  readonly #methods = new Set<string>();
+  readonly #named = new Map<string, Route>();
+
+  constructor({ options }: HttpSettings) {
+    this.#tree = findMyWay({
+      caseSensitive: options.caseSensitive ?? true,
+      ignoreTrailingSlash: options.ignoreTrailingSlash ?? true,
+      // Node's limit on the size of the headers already bounds the path.
+      maxParamLength: Infinity,
+      querystringParser: (search: string) => search,
+    });
+  }
+
+  add(route: Route): void {
+    this.routes.push(route);
+    if (route.name !== undefined) this.#name(route, route.name);
+
+    const wildcard = placeholdersOf(route.path).find((placeholder) => placeholder.wildcard)?.name;
+    try {
+      for (const method of route.method === 'ALL' ? ALL_METHODS : [route.method]) {
+        for (const path of variantsOf(route.path))
+          this.#insert(method, path.replace(/\*\w*$/, '*'), { route, wildcard });
+      }
+    } catch (error) {
+      const message = `The path ${route.path} is not valid: ${(error as Error).message}.`;
+      route.report({
+        code: 'TENON_BAD_PATH',
+        message,
+        fix: 'Write it like /books/:id, /books/:page? or /files/*path.',
+      });
+    }
+  }
+
+  /** Always matches: with the fallback, if nothing else. */
+  find(method: string, url: string): Match {
+    const match = this.#lookUp(method, url) ?? (method === 'HEAD' ? this.#lookUp('GET', url) : null);
+    if (!match) return { store: { route: this.fallback }, params: {}, searchParams: /\?(.*)/.exec(url)?.[1] ?? '' };
+
+    const { wildcard } = match.store;
+    if (wildcard === undefined) return match;
+    const { '*': rest, ...params } = match.params;
+    return { ...match, params: { ...params, [wildcard]: rest } };
+  }
+
+  /** The methods that some route serves at this URL. */
+  methodsAt(url: string): string[] {
+    return [...this.#methods].filter((method) => this.#lookUp(method, url));
+  }
+
+  named(name: string): Route | undefined {
+    return this.#named.get(name);
+  }
+
+  #lookUp(method: string, url: string): Match | null {
+    return this.#tree.find(method as HTTPMethod, url) as Match | null;
+  }
+
+  #insert(method: string, path: string, entry: Entry): void {
+    this.#methods.add(method);
+    try {
+      this.#tree.on(method as HTTPMethod, path, () => {}, entry);
+    } catch (error) {
+      if (!(error as Error).message.includes('already declared')) throw error;
+      const rival =
+        this.#lookUp(
+          method,
+          fillPath(path, () => '1'),
+        )?.store.route.at ?? 'another route';
+      const message = `${entry.route.method === 'ALL' ? 'The path' : method} ${entry.route.path} is already served by ${rival}.`;
+      entry.route.report({ code: 'TENON_DUPLICATE_ROUTE', message, fix: 'Remove one, or change its path or method.' });
+    }
+  }
+
+  #name(route: Route, name: string): void {
+    const rival = this.#named.get(name);
+    if (!rival) return void this.#named.set(name, route);
+    const message = `The route name "${name}" is already taken by ${rival.at}.`;
+    route.report({ code: 'TENON_DUPLICATE_ROUTE', message, fix: 'Give each route a name of its own.' });
+  }
+}

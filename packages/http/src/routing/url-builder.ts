@@ -1,0 +1,42 @@
+import { BuiltIn } from '#core';
+import { fillPath } from './path.js';
+import { Router } from './router.js';
+
+type Value = string | number | bigint | boolean | Date;
+
+/** Builds the URLs of named routes. */
+@BuiltIn()
+export class UrlBuilder {
+  constructor(private readonly router: Router) {}
+
+  /** The path of a route, with its parameters filled in. Values that the path has no place for become the query. */
+  to(name: string, values: Record<string, Value | Value[] | null | undefined> = {}): string {
+    const route = this.router.named(name);
+    if (!route) throw new Error(`No route is named "${name}"`);
+
+    const rest = new Map(Object.entries(values));
+    let leftOut: string | undefined;
+    const path = fillPath(route.path, ({ name: parameter, optional, wildcard }) => {
+      const value = [rest.get(parameter) ?? []].flat().map(toText).join('/');
+      rest.delete(parameter);
+      if (value === '' && optional) leftOut ??= parameter;
+      else if (value === '' || leftOut)
+        throw new Error(`The route "${name}" needs a value for "${leftOut ?? parameter}"`);
+      return (wildcard ? value.split('/') : [value]).map(toSegment).join('/');
+    });
+
+    const query = new URLSearchParams();
+    for (const [key, value] of rest) for (const item of [value ?? []].flat()) query.append(key, toText(item));
+    return (leftOut ? path.replace(/(?<=.)\/+$/, '') : path) + (query.size > 0 ? `?${query.toString()}` : '');
+  }
+}
+
+function toText(value: Value): string {
+  return value instanceof Date ? value.toISOString() : String(value);
+}
+
+function toSegment(text: string): string {
+  // Clients resolve these before they send a URL, however they are encoded.
+  if (text === '.' || text === '..') throw new Error(`"${text}" cannot be part of a path`);
+  return encodeURIComponent(text);
+}

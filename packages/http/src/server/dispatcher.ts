@@ -1,0 +1,115 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { BuiltIn, CurrentScope, Injector, isThenable } from '#core';
+import { HttpContext } from '../context.js';
+import { ErrorPresenter } from '../errors/error-presenter.js';
+import { HttpError } from '../errors/http-error.js';
+import { hasBody } from '../input/content.js';
+import { HttpSettings } from '../options.js';
+import { ResponseWriter } from '../output/response-writer.js';
+import { HttpRequest } from '../request.js';
+import { HttpResponse } from '../response.js';
+import { Router } from '../routing/router.js';
+import { InFlight } from './in-flight.js';
+
+/** Takes a request from the socket to its route, and the answer back. */
+@BuiltIn()
+export class Dispatcher {
+  readonly inFlight = new InFlight((ctx) => this.current.run(ctx, () => this.#timeOut(ctx)));
+  /** Set at shutdown, from when each answer closes its connection. */
+  closing = false;
+
+  constructor(
+    private readonly injector: Injector,
+    private readonly router: Router,
+    private readonly writer: ResponseWriter,
+    private readonly presenter: ErrorPresenter,
+    private readonly settings: HttpSettings,
+    private readonly current: CurrentScope,
+  ) {}
+
+  readonly dispatch = (incoming: IncomingMessage, outgoing: ServerResponse): void => {
+    const { store, params, searchParams } = this.router.find(incoming.method!, incoming.url!);
+    const request = new HttpRequest(incoming, params, searchParams, this.settings);
+    const response = new HttpResponse(outgoing, store.route.status);
+    this.current.run(new HttpContext(this.injector, store.route, request, response), this.#serve);
+  };
+
+  readonly #serve = (ctx: HttpContext): void => {
+    let result: unknown;
+    try {
+      result = ctx.route.run(ctx);
+    } catch (error) {
+      return this.#fail(ctx, error);
+    }
+    if (!isThenable(result)) return this.#answer(ctx, result);
+
+    const { inFlight } = this;
+    inFlight.wait(ctx);
+    Promise.resolve(result).then(
+      (value) => inFlight.arrive(ctx) && this.#answer(ctx, value),
+      (error) => (inFlight.arrive(ctx) ? this.#fail(ctx, error) : this.#failLate(ctx, error)),
+    );
+  };
+
+  #answer(ctx: HttpContext, result: unknown): void {
+    ctx.response.accept(result);
+    let sending: Promise<void> | void;
+    try {
+      sending = this.#write(ctx);
+    } catch (error) {
+      return this.#fail(ctx, error);
+    }
+    const rest = sending
+      ? sending.then(
+          () => ctx.end(),
+          (error) => this.#recover(ctx, error),
+        )
+      : ctx.end();
+    if (rest) this.inFlight.finish(rest);
+  }
+
+  #fail(ctx: HttpContext, error: unknown): void {
+    this.inFlight.finish(this.#recover(ctx, error));
+  }
+
+  async #recover(ctx: HttpContext, error: unknown): Promise<void> {
+    try {
+      await ctx.route.rescue(ctx, error);
+      await this.#write(ctx);
+    } catch (unsendable) {
+      // What a filter returned cannot be sent either, so the filters get no second turn.
+      this.presenter.log(ctx, unsendable);
+      if (ctx.response.raw.headersSent) ctx.response.raw.destroy();
+      else await this.#lastResort(ctx);
+    }
+    await ctx.end();
+  }
+
+  #lastResort(ctx: HttpContext): Promise<void> | void {
+    this.presenter.present(ctx, new HttpError(500));
+    return this.#write(ctx);
+  }
+
+  #write(ctx: HttpContext): Promise<void> | void {
+    if (this.closing) ctx.response.raw.shouldKeepAlive = false;
+    if (this.settings.options.requestIdHeader) ctx.response.header('x-request-id', ctx.id);
+    return this.writer.write(ctx);
+  }
+
+  #timeOut(ctx: HttpContext): void {
+    const { raw } = ctx.request;
+    const limit = `the limit of ${ctx.route.timeout} ms`;
+    const error =
+      hasBody(raw) && !raw.complete && raw.readableFlowing
+        ? new HttpError(408, `The body did not arrive within ${limit}`)
+        : new HttpError(503, `The request was not answered within ${limit}`);
+    ctx.abort(error);
+    this.#fail(ctx, error);
+  }
+
+  /** The client has had its answer, but the log should still hear of a fault that the timeout did not cause. */
+  #failLate(ctx: HttpContext, error: unknown): void {
+    const expected = error instanceof HttpError || (error as Error | null)?.name === 'AbortError';
+    if (!expected) this.presenter.log(ctx, error);
+  }
+}

@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Environment } from '#config';
+import { BuiltIn } from '#core';
+import { HttpSettings } from '../options.js';
+import { cannotListen, resolveAddress, urlOf, type ListenOptions } from './address.js';
+import { Dispatcher } from './dispatcher.js';
+
+/** How long connections with no request in flight get to finish sending one, or receiving an answer, at shutdown. */
+const LAST_CALL = 250;
+
+/** Owns the Node server: opens it, and closes it without cutting off a request. */
+@BuiltIn()
+export class HttpServer {
+  readonly server: Server;
+  readonly #sockets = new Set<Socket>();
+
+  constructor(
+    private readonly dispatcher: Dispatcher,
+    private readonly env: Environment,
+    { timeout, keepAlive }: HttpSettings,
+  ) {
+    const headersTimeout = timeout || 60_000;
+    this.server = createServer(
+      {
+        keepAliveTimeout: keepAlive,
+        headersTimeout,
+        // Routes have deadlines of their own, which know about uploads and streams.
+        requestTimeout: 0,
+        connectionsCheckingInterval: Math.min(Math.ceil(headersTimeout / 4), 5000),
+      },
+      dispatcher.dispatch,
+    );
+
+    const sockets = this.#sockets;
+    function forget(this: Socket) {
+      sockets.delete(this);
+    }
+    this.server.on('connection', (socket: Socket) => sockets.add(socket.on('close', forget)));
+    this.server.on('checkContinue', (request, response) => {
+      continueOnRead(request, response);
+      dispatcher.dispatch(request, response);
+    });
+  }
+
+  /** Resolves to the server's URL. If it is listening already, it goes on as it is. */
+  async listen(options: ListenOptions = {}): Promise<string> {
+    if (!this.server.listening) {
+      const address = resolveAddress(options, this.env);
+      await once(this.server.listen(address), 'listening').catch((error) => {
+        throw cannotListen(error, address);
+      });
+    }
+    return urlOf(this.server.address() as AddressInfo, 'http');
+  }
+
+  async onDrain(deadline: AbortSignal): Promise<void> {
+    const { inFlight } = this.dispatcher;
+    this.dispatcher.closing = true;
+    this.server.close();
+
+    let busyAt = performance.now();
+    while (
+      !deadline.aborted &&
+      (inFlight.size > 0 || (this.#sockets.size > 0 && performance.now() - busyAt < LAST_CALL))
+    ) {
+      await sleep(5);
+      if (inFlight.size > 0) busyAt = performance.now();
+      this.server.closeIdleConnections();
+    }
+    inFlight.abortAll(new DOMException('The server is shutting down', 'AbortError'));
+    for (const socket of this.#sockets) socket.destroy();
+  }
+}
+
+/** A client that sent `Expect: 100-continue` is told to go on only when something reads, so a refusal costs no upload. */
+function continueOnRead(request: IncomingMessage, response: ServerResponse): void {
+  request.on('newListener', function check(event: string) {
+    if (event !== 'data' && event !== 'readable') return;
+    request.off('newListener', check);
+    if (!response.headersSent) response.writeContinue();
+  });
+}

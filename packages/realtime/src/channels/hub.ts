@@ -1,0 +1,96 @@
+import { BuiltIn, MAX_TIMER } from '#core';
+import { RealtimeSettings } from '../options.js';
+import { RESET_EVENT, type Client } from './client.js';
+import { formatEventId } from './event-id.js';
+import type { ChannelLog, Entry, LogReader, Position } from './log.js';
+import { MemoryLog } from './memory-log.js';
+import type { Packet } from './packet.js';
+import { ReplayBuffer } from './replay-buffer.js';
+
+/** This node's clients and recent messages. It reads the log and hands each entry to those it concerns. */
+@BuiltIn()
+export class Hub implements LogReader {
+  readonly clients = new Set<Client>();
+  /** The clients whose id someone has asked for. */
+  readonly addressable = new Map<string, Client>();
+  readonly log: ChannelLog;
+  /** True once shutdown has begun. */
+  closing = false;
+  readonly #subscribers = new Map<string, Set<Client>>();
+  #epoch = '';
+  #sequence = 0;
+  #recent!: ReplayBuffer;
+  #heartbeat: NodeJS.Timeout | undefined;
+
+  constructor(readonly settings: RealtimeSettings) {
+    this.log = new MemoryLog(this);
+  }
+
+  /** How far this node has read. */
+  get position(): Position {
+    return { epoch: this.#epoch, sequence: this.#sequence };
+  }
+
+  subscribe(channel: string, client: Client): void {
+    const subscribers = this.#subscribers.get(channel);
+    if (subscribers) subscribers.add(client);
+    else this.#subscribers.set(channel, new Set([client]));
+  }
+
+  unsubscribe(channel: string, client: Client): void {
+    const subscribers = this.#subscribers.get(channel);
+    if (subscribers?.delete(client) && subscribers.size === 0) this.#subscribers.delete(channel);
+  }
+
+  count(channel: string): number {
+    return this.#subscribers.get(channel)?.size ?? 0;
+  }
+
+  hasRead({ epoch, sequence }: Position): boolean {
+    return epoch === this.#epoch && sequence <= this.#sequence;
+  }
+
+  /** What a client at this position has missed on its channels or, if that is not known, the reset event. */
+  missed(position: Position | undefined, channels: Iterable<string>): Packet[] {
+    this.#recent.expire(Date.now());
+    const known = position && this.hasRead(position) && this.#recent.after(position.sequence, channels);
+    return known || [this.#reset()];
+  }
+
+  restart({ epoch, sequence }: Position): void {
+    this.#epoch = epoch;
+    this.#sequence = sequence;
+    this.#recent = new ReplayBuffer(this.settings.history, sequence);
+    const reset = this.#reset();
+    for (const client of new Set([...this.#subscribers.values()].flatMap((clients) => [...clients])))
+      client.deliver(reset);
+  }
+
+  receive(entry: Entry, sequence: number, at: number): void {
+    this.#sequence = sequence;
+    if (entry.kind === 'close') return this.addressable.get(entry.client)?.close();
+    if (entry.kind === 'send') return this.addressable.get(entry.client)?.write(entry.packet);
+
+    const packet = { ...entry.packet, id: formatEventId(this.position) };
+    this.#recent.add(entry.channel, packet, sequence, at);
+    for (const client of this.#subscribers.get(entry.channel) ?? []) client.deliver(packet);
+  }
+
+  onReady(): void {
+    const beat = () => {
+      this.#recent.expire(Date.now());
+      for (const client of this.clients) client.beat();
+    };
+    this.#heartbeat = setInterval(beat, Math.min(this.settings.heartbeat || MAX_TIMER, MAX_TIMER)).unref();
+  }
+
+  onDrain(): void {
+    this.closing = true;
+    clearInterval(this.#heartbeat);
+    for (const client of this.clients) client.close();
+  }
+
+  #reset(): Packet {
+    return { event: RESET_EVENT, text: '{}', isJson: true, id: formatEventId(this.position) };
+  }
+}

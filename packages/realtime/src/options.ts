@@ -1,0 +1,44 @@
+import { BuiltIn, Inject, toBytes, Token, toMilliseconds, type Duration, type Size } from '#core';
+
+/** The `realtime` options of an app. */
+export interface RealtimeOptions {
+  /** How often an idle stream gets a comment. Default: 15 s. */
+  heartbeat?: Duration;
+  /** How far a client may fall behind before it is dropped. Default: 1 MB. */
+  maxBacklog?: Size;
+  /** What is kept for clients that reconnect. */
+  history?: {
+    /** Messages per channel. Default: 1,000. */
+    count?: number;
+    /** Default: 5 minutes. */
+    age?: Duration;
+    /** Over all channels. Default: 32 MB. */
+    size?: Size;
+  };
+}
+
+export interface HistoryLimits {
+  readonly count: number;
+  readonly age: number;
+  readonly size: number;
+}
+
+export const REALTIME_OPTIONS = new Token<RealtimeOptions>('the realtime options');
+
+/** The options, with their defaults filled in and their units converted. */
+@BuiltIn()
+export class RealtimeSettings {
+  readonly heartbeat: number;
+  readonly maxBacklog: number;
+  readonly history: HistoryLimits;
+
+  constructor(@Inject(REALTIME_OPTIONS) { heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
+    this.heartbeat = toMilliseconds(heartbeat, 'realtime.heartbeat');
+    this.maxBacklog = toBytes(maxBacklog, 'realtime.maxBacklog');
+    this.history = {
+      count: history.count ?? 1000,
+      age: toMilliseconds(history.age ?? '5m', 'realtime.history.age'),
+      size: toBytes(history.size ?? '32mb', 'realtime.history.size'),
+    };
+  }
+}

@@ -1,0 +1,165 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { HttpContext } from '#http';
+import { Client } from '../channels/client.js';
+import { formatEventId, parseEventId } from '../channels/event-id.js';
+import type { Hub } from '../channels/hub.js';
+import type { Position } from '../channels/log.js';
+import { toPacket, type Message, type Packet } from '../channels/packet.js';
+import { bookmarkFrame, COMMENT_FRAME, toFrame } from './frame.js';
+import type { Outbox } from './outbox.js';
+import type { SseStream } from './sse-stream.js';
+
+/** How much a generator may produce before it has to wait for its reader. */
+const BATCH = 64 * 1024;
+
+/** How long a closed stream's reader has to take what is left. */
+const LINGER = 5000;
+
+/**
+ * A stream takes live messages only after it has been replayed what came before them. Until then it ignores them:
+ * they are in the hub's replay buffer, so handing over is one synchronous step with no gap and no repeat.
+ */
+type Phase = 'joining' | 'ready' | 'resuming' | 'live';
+
+export class EventStream extends Client implements SseStream {
+  /** Why the stream was cut off, if it was. */
+  failure: Error | undefined;
+  readonly #ctx: HttpContext;
+  readonly #outbox: Outbox;
+  #phase: Phase = 'joining';
+  /** Where replay starts: the client's last event, or else the moment of its first join. */
+  #from: Position | undefined;
+  #frames: string[] | undefined;
+  #unflushed = 0;
+  /** The part of the backlog that is replay, which is not the reader's fault. */
+  #allowance = 0;
+  #onClose: (() => void) | undefined;
+
+  constructor(ctx: HttpContext, hub: Hub, outbox: Outbox) {
+    super(hub);
+    this.#ctx = ctx;
+    this.#outbox = outbox;
+  }
+
+  get lastEventId(): string | undefined {
+    return this.#ctx.request.header('last-event-id') || undefined;
+  }
+
+  get signal(): AbortSignal {
+    return this.#ctx.signal;
+  }
+
+  send(message: Message): void {
+    this.write(toPacket(message));
+  }
+
+  override join(channel: string): void {
+    const first = !this.channels;
+    super.join(channel);
+    if (!first) return;
+    const { lastEventId } = this;
+    this.#from = lastEventId ? parseEventId(lastEventId) : this.hub.position;
+    if (!lastEventId) this.#queue(bookmarkFrame(formatEventId(this.hub.position)));
+    if (this.#phase === 'ready') queueMicrotask(() => this.resume());
+  }
+
+  write(packet: Packet): void {
+    this.#queue(toFrame(packet));
+  }
+
+  deliver(packet: Packet): void {
+    if (this.#phase === 'live') this.#queue(this.#outbox.frameOf(packet));
+  }
+
+  beat(): void {
+    if (!this.#onClose) return;
+    this.#queue(COMMENT_FRAME);
+    // Keeps the id of a client on quiet channels from ageing out of the history.
+    if (this.#phase === 'live') this.#queue(bookmarkFrame(formatEventId(this.hub.position)));
+  }
+
+  /** Starts writing, once the headers are out. Resolves when the stream has closed. */
+  open(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onClose = resolve;
+      if (this.closed) return this.#end();
+      this.#ctx.response.raw.on('close', () => this.close());
+      if (this.#frames) this.#outbox.schedule(this);
+    });
+  }
+
+  /** Set-up is over: replays the channels that were joined, and goes live. */
+  resume(): void {
+    if (!this.channels) return void (this.#phase = 'ready');
+    if (!this.#from || this.hub.hasRead(this.#from)) return this.#goLive();
+    // The client may come from a node that had read further than this one.
+    this.#phase = 'resuming';
+    const goLive = () => this.#goLive();
+    Promise.resolve(this.hub.log.catchUp()).then(goLive, goLive);
+  }
+
+  /** A promise if the reader is behind, which a generator waits for. */
+  pace(): Promise<unknown> | undefined {
+    const { raw } = this.#ctx.response;
+    if (this.#unflushed + raw.writableLength < BATCH) return undefined;
+    this.flush();
+    if (this.closed || !raw.writableNeedDrain) return nextTurn();
+    return new Promise((resolve) => {
+      const go = () => resolve(nextTurn(raw.off('drain', go).off('close', go)));
+      raw.on('drain', go).on('close', go);
+    });
+  }
+
+  flush(): void {
+    const frames = this.#frames;
+    if (!frames || !this.#onClose) return;
+    const { raw } = this.#ctx.response;
+    const backlog = raw.writableLength;
+    this.#frames = undefined;
+    this.#unflushed = 0;
+    if (backlog === 0) this.#allowance = 0;
+    if (backlog <= this.hub.settings.maxBacklog + this.#allowance) return void raw.write(this.#outbox.bytesOf(frames));
+    this.failure = new Error(`The client fell more than ${this.hub.settings.maxBacklog} bytes behind`);
+    raw.destroy();
+    this.close();
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.detach();
+    if (this.#onClose) this.#end();
+  }
+
+  #end(): void {
+    const { response } = this.#ctx;
+    if (!response.closed) {
+      this.flush();
+      response.raw.end();
+      const cutOff = setTimeout(() => response.raw.destroy(), LINGER).unref();
+      response.raw.once('close', () => clearTimeout(cutOff));
+    }
+    this.#ctx.abort();
+    this.#onClose!();
+  }
+
+  #goLive(): void {
+    if (this.closed) return;
+    const replay = this.hub.missed(this.#from, this.channels!).map(toFrame).join('');
+    this.#phase = 'live';
+    this.#from = undefined;
+    if (replay === '') return;
+    // What a returning client missed is older than anything that its handler has sent, so it goes first.
+    const own = this.lastEventId ? (this.#frames?.splice(0) ?? []) : [];
+    for (const frame of [replay, ...own]) this.#queue(frame);
+    this.flush();
+    this.#allowance = Buffer.byteLength(replay);
+  }
+
+  #queue(frame: string): void {
+    if (this.closed) return;
+    this.#unflushed += frame.length;
+    if (this.#frames) return void this.#frames.push(frame);
+    this.#frames = [frame];
+    if (this.#onClose) this.#outbox.schedule(this);
+  }
+}

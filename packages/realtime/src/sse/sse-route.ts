@@ -1,0 +1,101 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Annotation, isThenable } from '#core';
+import { ErrorPresenter, type HttpContext, type Route, type Step } from '#http';
+import { Hub } from '../channels/hub.js';
+import type { Message } from '../channels/packet.js';
+import { compileHooks, type HookName, type Hooks } from '../hooks.js';
+import { EventStream } from './event-stream.js';
+import { Outbox } from './outbox.js';
+import { SseStream } from './sse-stream.js';
+
+export const sseHooks = new Annotation<HookName>();
+
+const HEADERS = {
+  'content-type': 'text/event-stream; charset=utf-8',
+  'cache-control': 'no-cache, no-transform',
+  'x-accel-buffering': 'no',
+};
+
+/** How long a generator's `finally` may keep the scope of a closed stream. It may never run, if the generator hangs. */
+const WIND_DOWN = 1000;
+
+type Source = AsyncIterable<Message> | Iterable<Message>;
+
+/** Takes each request of an `@Sse` route through the life of its stream. */
+export class SseRoute {
+  static attach(route: Route): void {
+    const { injector } = route;
+    const sse = new SseRoute(
+      injector.get(Hub),
+      injector.get(Outbox),
+      injector.get(ErrorPresenter),
+      compileHooks(route, sseHooks),
+    );
+    route.wrap('handler', (handler) => (ctx) => sse.#setUp(ctx, handler));
+  }
+
+  private constructor(
+    private readonly hub: Hub,
+    private readonly outbox: Outbox,
+    private readonly presenter: ErrorPresenter,
+    private readonly hooks: Hooks,
+  ) {}
+
+  /** Runs the handler. Nothing is written yet, so an error is still an ordinary HTTP error. */
+  async #setUp(ctx: HttpContext, handler: Step): Promise<void> {
+    const stream = new EventStream(ctx, this.hub, this.outbox);
+    ctx.set(SseStream, stream);
+    ctx.defer(() => stream.close());
+    const result = await handler(ctx);
+    ctx.response.responder = () => this.#serve(ctx, stream, isSource(result) ? result : undefined);
+  }
+
+  async #serve(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> {
+    const { response } = ctx;
+    if (response.closed) return ctx.abort();
+    const status = response.statusCode;
+    response.raw.writeHead(status, HEADERS).flushHeaders();
+    // 204 is how a server tells an EventSource to stop reconnecting.
+    if (status === 204 || ctx.request.method === 'HEAD') return void response.raw.end();
+
+    const closed = stream.open();
+    const running = this.#run(ctx, stream, source);
+    if (this.hub.closing) stream.close();
+    await closed;
+    await Promise.race([running, sleep(WIND_DOWN, undefined, { ref: false })]);
+    if (stream.failure) await this.#callHook('error', ctx, stream.failure);
+    await this.#callHook('close', ctx);
+  }
+
+  async #run(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> {
+    try {
+      const greeted = this.hooks.connection?.(ctx);
+      if (isThenable(greeted)) await greeted;
+      stream.resume();
+      if (!source || stream.closed) return;
+      for await (const message of source) {
+        stream.send(message);
+        await stream.pace();
+        if (stream.closed) return;
+      }
+    } catch (error) {
+      if (stream.closed && (error as Error | null)?.name === 'AbortError') return;
+      await this.#callHook('error', ctx, error);
+      stream.send({ event: 'error', data: this.presenter.describe(ctx, error) });
+    }
+    stream.close();
+  }
+
+  async #callHook(name: 'error' | 'close', ctx: HttpContext, error?: unknown): Promise<void> {
+    if (name === 'error') ctx.error = error;
+    try {
+      await this.hooks[name]?.(ctx);
+    } catch (failure) {
+      this.presenter.log(ctx, failure);
+    }
+  }
+}
+
+function isSource(value: unknown): value is Source {
+  return value instanceof Object && (Symbol.asyncIterator in value || Symbol.iterator in value);
+}

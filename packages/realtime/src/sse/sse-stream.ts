@@ -1,0 +1,22 @@
+import type { Message } from '../channels/packet.js';
+
+/** One client's event stream. Take it as a parameter of an `@Sse` method or of a hook. */
+export abstract class SseStream {
+  /** Names this client for `Channels`. */
+  abstract readonly id: string;
+  /** The `Last-Event-ID` that the client came with. */
+  abstract readonly lastEventId: string | undefined;
+  /** Aborts when the stream closes. */
+  abstract readonly signal: AbortSignal;
+
+  /** Sends a message. On a closed stream, nothing happens. */
+  abstract send(message: Message): void;
+
+  /** Subscribes to a channel. */
+  abstract join(channel: string): void;
+
+  abstract leave(channel: string): void;
+
+  /** Ends the stream, after what was sent so far. */
+  abstract close(): void;
+}

@@ -1,0 +1,21 @@
+import { Application, compileApp, type CreateAppOptions } from '#app';
+import type { Class } from '#core';
+import { HttpServer } from '#http';
+
+/** Nothing that a test stores outlives it, unless the test or the real environment names a place. */
+const IN_MEMORY = { DATABASE_URL: 'sqlite::memory:', QUEUE_URL: 'sqlite::memory:' };
+
+/** An app that is listening on a port of its own. */
+export interface TestApp extends Application {
+  /** As in `http://127.0.0.1:49152`. */
+  readonly url: string;
+}
+
+/** Boots the same app as production does, with the overrides given. It logs only warnings and errors. */
+export async function createTestApp(type: Class, options: CreateAppOptions = {}): Promise<TestApp> {
+  const compiled = await compileApp(type, { ...options, envDefaults: { ...IN_MEMORY, LOG_LEVEL: 'warn' } });
+  await compiled.kernel.start(compiled.shutdownTimeout);
+  const app = new Application(compiled);
+  // With a server that is listening already, supertest neither opens nor closes it for each request.
+  return Object.assign(app, { url: await app.get(HttpServer).listen({ port: 0, host: '127.0.0.1' }) });
+}
