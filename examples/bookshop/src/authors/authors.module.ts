@@ -1,0 +1,5 @@
+import { Module } from 'tenonjs';
+import { AuthorController } from './author.controller.js';
+
+@Module({ controllers: [AuthorController] })
+export class AuthorsModule {}

@@ -1,0 +1,43 @@
+import { Body, Controller, Delete, Get, HttpResponse, Param, Patch, Post, Query, UrlBuilder, UseGuards } from 'tenonjs';
+import { AdminGuard } from '../admin/admin.guard.js';
+import { BookQuery, CreateBook, UpdateBook } from './book.dto.js';
+import { BookStore } from './book.store.js';
+
+@Controller('/books')
+export class BookController {
+  constructor(
+    private readonly books: BookStore,
+    private readonly urls: UrlBuilder,
+  ) {}
+
+  @Get()
+  async list(@Query() query: BookQuery) {
+    const { books, total } = await this.books.search(query);
+    return { data: books, meta: { total, page: query.page, perPage: query.perPage } };
+  }
+
+  @Get('/:id', { name: 'books.show' })
+  show(@Param('id') id: number) {
+    return this.books.get(id);
+  }
+
+  @Post()
+  @UseGuards(AdminGuard)
+  async create(@Body() fields: CreateBook, response: HttpResponse) {
+    const book = await this.books.add(fields);
+    response.header('location', this.urls.to('books.show', { id: book.id }));
+    return book;
+  }
+
+  @Patch('/:id')
+  @UseGuards(AdminGuard)
+  update(@Param('id') id: number, @Body() changes: UpdateBook) {
+    return this.books.update(id, changes);
+  }
+
+  @Delete('/:id')
+  @UseGuards(AdminGuard)
+  remove(@Param('id') id: number) {
+    return this.books.remove(id);
+  }
+}

@@ -1,0 +1,15 @@
+import { createApp } from 'tenonjs';
+import { Bookshop } from './app.js';
+
+const app = await createApp(Bookshop);
+const url = await app.listen();
+
+console.log(`
+The bookshop is open at ${url}/api/books
+
+Watch the orders in one terminal:
+  curl -N ${url}/api/orders/live
+
+Place one in another:
+  curl ${url}/api/orders -H 'content-type: application/json' -d '{"email":"reader@example.com","items":[{"bookId":1,"quantity":1}]}'
+`);

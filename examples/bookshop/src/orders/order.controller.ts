@@ -1,0 +1,32 @@
+import { Body, Controller, Get, Param, Post, Sse, SseStream, UseFilters, UseGuards } from 'tenonjs';
+import { AdminGuard } from '../admin/admin.guard.js';
+import { Checkout } from './checkout.js';
+import { PlaceOrder } from './order.dto.js';
+import { ORDERS_CHANNEL } from './order.feed.js';
+import { OrderStore } from './order.store.js';
+import { SoldOutFilter } from './sold-out.filter.js';
+
+@Controller('/orders')
+export class OrderController {
+  constructor(
+    private readonly checkout: Checkout,
+    private readonly orders: OrderStore,
+  ) {}
+
+  @Post()
+  @UseFilters(SoldOutFilter)
+  place(@Body() order: PlaceOrder) {
+    return this.checkout.place(order);
+  }
+
+  @Sse('/live')
+  live(stream: SseStream) {
+    stream.join(ORDERS_CHANNEL);
+  }
+
+  @Get('/:id')
+  @UseGuards(AdminGuard)
+  show(@Param('id') id: number) {
+    return this.orders.get(id);
+  }
+}

@@ -1,0 +1,18 @@
+import request from 'supertest';
+import { createTestApp } from 'tenonjs/testing';
+import { onTestFinished } from 'vitest';
+import { Bookshop } from '../src/app.js';
+
+const TOKEN = 'test-token';
+
+/** A freshly stocked shop for one test, with a client for a visitor and one for the admin. */
+export async function openShop(env = {}) {
+  const app = await createTestApp(Bookshop, { env: { ADMIN_TOKEN: TOKEN, ...env } });
+  onTestFinished(() => app.close());
+  return { app, visitor: request(app.server), admin: request.agent(app.server).auth(TOKEN, { type: 'bearer' }) };
+}
+
+/** The fields that a 422 finds fault with, as `path: rule`. */
+export function faults(response) {
+  return response.body.errors.map(({ path, rule }) => `${path}: ${rule}`);
+}
