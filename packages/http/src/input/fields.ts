@@ -27,14 +27,14 @@ export function parseQuery(search: string, limits: FieldLimits): Fields {
   checkFieldCount(search, limits);
   const flat = querystring.parse(search) as Record<string, string | string[]>;
   for (const name in flat) {
-    if (name.includes('[') || name === '__proto__') {
-      const pairs = Object.entries(flat).flatMap(([key, values]) =>
-        [values].flat().map((value) => [key, value] as const),
-      );
-      return nestFields(pairs, limits);
-    }
+    if (name.includes('[') || name === '__proto__') return nestFields(pairsOf(search), limits);
   }
   return flat;
+}
+
+/** The fields in the order that they were sent, which parsing them all at once loses between names. */
+function pairsOf(search: string): [string, string][] {
+  return search.split('&').flatMap((field) => Object.entries(querystring.parse(field) as Record<string, string>));
 }
 
 export function tooManyFields({ maxFields }: FieldLimits): BadRequestError {
@@ -68,9 +68,15 @@ export function nestFields(pairs: Iterable<readonly [string, string]>, { maxDept
 function childOf(node: Node, key: string, nested: boolean): Node {
   const children = (node.children ??= new Map<string, Node>());
   // `items[][sku]` starts a new element each time.
-  const name = nested && key === '' ? String(children.size) : key;
+  const name = nested && key === '' ? unusedIndex(children) : key;
   if (!children.has(name)) children.set(name, { values: [] });
   return children.get(name)!;
+}
+
+function unusedIndex(children: Map<string, Node>): string {
+  let index = children.size;
+  while (children.has(String(index))) index++;
+  return String(index);
 }
 
 function toValue(node: Node, path: string): FieldValue {

@@ -1,5 +1,14 @@
-import { ValidationError, type Origin, type Shape, type ShapeOptions, type ValueOptions } from '#validation';
+import {
+  describeDto,
+  isDto,
+  ValidationError,
+  type Origin,
+  type Shape,
+  type ShapeOptions,
+  type ValueOptions,
+} from '#validation';
 import type { HttpRequest } from '../request.js';
+import { placeholdersOf } from '../routing/path.js';
 import { planShape, planValue, routeParameter, shapeArguments } from './route-parameter.js';
 
 const JSON_BODY: Origin = { in: 'body', text: false };
@@ -39,7 +48,9 @@ export function Dto(options?: ShapeOptions): ParameterDecorator;
 export function Dto(...args: [(Shape | ShapeOptions)?, ShapeOptions?]): ParameterDecorator {
   return routeParameter((parameter, route) => {
     route.body.want('fields');
-    const check = planShape(route, parameter, 'merged', ...shapeArguments(args, parameter.at));
+    const [shape, options] = shapeArguments(args, parameter.at);
+    const check = planShape(route, parameter, 'merged', shape, options);
+    const unlisted = unlistedParameters(route.path, shape ?? parameter.type);
     if (!check) {
       const fix = 'Declare a DTO class as its type, with a plain import, or pass one: @Dto(TheDto).';
       route.report({ code: 'TENON_UNKNOWN_TYPE', at: parameter.at, message: '@Dto() cannot see a DTO class.', fix });
@@ -53,9 +64,18 @@ export function Dto(...args: [(Shape | ShapeOptions)?, ShapeOptions?]): Paramete
         const inQuery = !Object.hasOwn(body, key) && (key in query || request.body === undefined);
         return inQuery ? QUERY : originOf(request);
       };
-      return check!({ ...query, ...body, ...params }, whereFrom, ctx);
+      const merged = { ...query, ...body, ...params };
+      for (const name of unlisted) delete merged[name];
+      return check!(merged, whereFrom, ctx);
     };
   });
+}
+
+/** The path parameters that a DTO has no property for. They are the route's own, and so never unknown keys. */
+function unlistedParameters(path: string, shape: unknown): string[] {
+  if (!isDto(shape)) return [];
+  const keys = new Set(describeDto(shape).properties.map(({ key }) => key));
+  return placeholdersOf(path).flatMap(({ name }) => (keys.has(name) ? [] : name));
 }
 
 function fieldsOf({ body = {} }: HttpRequest): Record<string, unknown> {

@@ -5,7 +5,7 @@ export interface ControllerOptions {
   prefix?: string;
   /** Controllers that sit under this one's prefix, middleware, guards, interceptors and filters. */
   controllers?: Class[];
-  /** Leaves out the app's global prefix. */
+  /** Leaves out the app's global prefix, and the prefixes of the controllers that it is nested in. */
   absolute?: boolean;
 }
 

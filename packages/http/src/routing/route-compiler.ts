@@ -31,7 +31,7 @@ export class RouteCompiler implements Extension {
 
   compile(): void {
     // A nested controller that is listed too must not get a second address outside its parent's guards.
-    const nested = new Set([...this.tree.controllers].flatMap((type) => descendants(type)));
+    const nested = new Set([...this.tree.controllers].flatMap((type) => this.#descendants([type])));
     for (const type of this.tree.controllers) if (!nested.has(type)) this.#mount([type], this.settings.options.prefix);
 
     const { middleware, filters } = this.app;
@@ -60,8 +60,23 @@ export class RouteCompiler implements Extension {
       );
     }
     for (const child of options.controllers ?? []) {
-      if (isDefined(child, `${type.name}, controllers`, this.report)) this.#mount([...controllers, child], prefix);
+      if (!isDefined(child, `${type.name}, controllers`, this.report) || controllers.includes(child)) continue;
+      this.#mount([...controllers, child], prefix);
     }
+  }
+
+  /** All that is nested in the last controller of a chain. */
+  #descendants(chain: Class[]): Class[] {
+    const type = chain.at(-1)!;
+    const children = controllerOptions.nearest(type)[0]?.controllers ?? [];
+    return children.flatMap((child) => {
+      if (!child) return [];
+      if (!chain.includes(child)) return [child, ...this.#descendants([...chain, child])];
+      const message = `${child.name} is nested in itself: ${[...chain, child].map(({ name }) => name).join(' → ')}.`;
+      const fix = `Take it out of the controllers of ${type.name}.`;
+      this.report.add({ code: 'TENON_BAD_OPTION', at: `${type.name}, controllers`, message, fix });
+      return [];
+    });
   }
 
   #build(controllers: Class[], method: string, declaration: RouteDeclaration, app: PipelineOptions): Route {
@@ -75,9 +90,4 @@ export class RouteCompiler implements Extension {
     this.pipelines.compile(route, this.bodies.before(handler, route.body));
     return route;
   }
-}
-
-function descendants(type: Class): Class[] {
-  const children = controllerOptions.nearest(type)[0]?.controllers ?? [];
-  return children.flatMap((child) => (child ? [child, ...descendants(child)] : []));
 }

@@ -2,7 +2,7 @@ import { METHODS } from 'node:http';
 import findMyWay, { type HTTPMethod } from 'find-my-way';
 import { BuiltIn } from '#core';
 import { HttpSettings } from '../options.js';
-import { fillPath, placeholdersOf, variantsOf } from './path.js';
+import { placeholdersOf, variantsOf } from './path.js';
 import type { Route } from './route.js';
 
 export interface Match {
@@ -45,7 +45,13 @@ export class Router {
     this.routes.push(route);
     if (route.name !== undefined) this.#name(route, route.name);
 
-    const wildcard = placeholdersOf(route.path).find((placeholder) => placeholder.wildcard)?.name;
+    const placeholders = placeholdersOf(route.path);
+    const wildcard = placeholders.find((placeholder) => placeholder.wildcard)?.name;
+    const repeated = placeholders.map(({ name }) => name).find((name, index, names) => names.indexOf(name) < index);
+    if (repeated !== undefined) {
+      const message = `The path ${route.path} has two parameters named "${repeated}".`;
+      return route.report({ code: 'TENON_BAD_PATH', message, fix: 'Give each parameter a name of its own.' });
+    }
     try {
       for (const method of route.method === 'ALL' ? ALL_METHODS : [route.method]) {
         for (const path of variantsOf(route.path))
@@ -91,11 +97,8 @@ export class Router {
       this.#tree.on(method as HTTPMethod, path, () => {}, entry);
     } catch (error) {
       if (!(error as Error).message.includes('already declared')) throw error;
-      const rival =
-        this.#lookUp(
-          method,
-          fillPath(path, () => '1'),
-        )?.store.route.at ?? 'another route';
+      const taken = this.#tree.findRoute(method as HTTPMethod, path)?.store as Entry | undefined;
+      const rival = taken?.route.at ?? 'another route';
       const message = `${entry.route.method === 'ALL' ? 'The path' : method} ${entry.route.path} is already served by ${rival}.`;
       entry.route.report({ code: 'TENON_DUPLICATE_ROUTE', message, fix: 'Remove one, or change its path or method.' });
     }

@@ -27,7 +27,9 @@ export class UrlBuilder {
 
     const query = new URLSearchParams();
     for (const [key, value] of rest) for (const item of [value ?? []].flat()) query.append(key, toText(item));
-    return (leftOut ? path.replace(/(?<=.)\/+$/, '') : path) + (query.size > 0 ? `?${query.toString()}` : '');
+    // A URL that starts with two slashes names another host.
+    const local = (leftOut ? path.replace(/(?<=.)\/+$/, '') : path).replace(/^\/\//, '/%2F');
+    return local + (query.size > 0 ? `?${query.toString()}` : '');
   }
 }
 

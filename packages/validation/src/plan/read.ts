@@ -47,7 +47,7 @@ export function compileConversion(property: PropertyDescription, nested?: Read):
 
   return (sent, run, source, target) => {
     if (sent == null) return sent;
-    const list: unknown = sent instanceof Set ? [...sent] : run.text && typeof sent === 'string' ? [sent] : sent;
+    const list: unknown = sent instanceof Set ? [...sent] : run.text ? listFromText(sent) : sent;
     if (!Array.isArray(list)) return property.implied?.collection ? readItem(sent, run, source, target) : sent;
 
     const items: unknown[] = [];
@@ -60,6 +60,16 @@ export function compileConversion(property: PropertyDescription, nested?: Read):
     if (items.length === 0 && list.length > 0) return undefined;
     return collection === 'set' ? new Set(items) : items;
   };
+}
+
+/** Text has no lists of its own: one value stands for one, and so do numbered keys such as `items[1]` and `items[3]`. */
+function listFromText(sent: unknown): unknown {
+  if (typeof sent === 'string') return [sent];
+  if (!isRecord(sent)) return sent;
+  const keys = Object.keys(sent);
+  if (keys.length === 0 || !keys.every((key) => /^(?:0|[1-9]\d*)$/.test(key))) return sent;
+  // Compared as text, since a form may number its rows beyond what a number holds exactly.
+  return keys.toSorted((a, b) => a.length - b.length || (a < b ? -1 : 1)).map((key) => sent[key]);
 }
 
 function compileMap(readItem: Read): Read {
