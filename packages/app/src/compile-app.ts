@@ -45,7 +45,7 @@ export async function compileApp(type: Class, options: CreateAppOptions & Config
   const modules = [
     config,
     HttpModule.configure(app.http ?? {}, app),
-    RealtimeModule.configure(app.realtime ?? {}),
+    report.attempt('realtime', () => RealtimeModule.configure(app.realtime ?? {})) ?? RealtimeModule.configure({}),
     { providers },
     app,
   ];

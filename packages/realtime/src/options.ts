@@ -1,4 +1,4 @@
-import { BuiltIn, Inject, toBytes, Token, toMilliseconds, type Duration, type Size } from '#core';
+import { toBytes, toMilliseconds, type Duration, type Size } from '#core';
 
 /** The `realtime` options of an app. */
 export interface RealtimeOptions {
@@ -23,20 +23,21 @@ export interface HistoryLimits {
   readonly size: number;
 }
 
-export const REALTIME_OPTIONS = new Token<RealtimeOptions>('the realtime options');
-
 /** The options, with their defaults filled in and their units converted. */
-@BuiltIn()
 export class RealtimeSettings {
   readonly heartbeat: number;
   readonly maxBacklog: number;
   readonly history: HistoryLimits;
 
-  constructor(@Inject(REALTIME_OPTIONS) { heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
+  constructor({ heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
     this.heartbeat = toMilliseconds(heartbeat, 'realtime.heartbeat');
     this.maxBacklog = toBytes(maxBacklog, 'realtime.maxBacklog');
+    const { count = 1000 } = history;
+    if (!Number.isInteger(count) || count < 0) {
+      throw new RangeError(`realtime.history.count must be a whole number from 0 up, not ${count}`);
+    }
     this.history = {
-      count: history.count ?? 1000,
+      count,
       age: toMilliseconds(history.age ?? '5m', 'realtime.history.age'),
       size: toBytes(history.size ?? '32mb', 'realtime.history.size'),
     };

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { HttpContext } from '#http';
 import { Client } from '../channels/client.js';
@@ -31,8 +32,10 @@ export class EventStream extends Client implements SseStream {
   #from: Position | undefined;
   #frames: string[] | undefined;
   #unflushed = 0;
-  /** The part of the backlog that is replay, which is not the reader's fault. */
+  /** The part of the backlog that is replay or a generator's output. Both have bounds of their own. */
   #allowance = 0;
+  /** The same, among the frames that have not been flushed. */
+  #unflushedAllowance = 0;
   #onClose: (() => void) | undefined;
 
   constructor(ctx: HttpContext, hub: Hub, outbox: Outbox) {
@@ -42,7 +45,11 @@ export class EventStream extends Client implements SseStream {
   }
 
   get lastEventId(): string | undefined {
-    return this.#ctx.request.header('last-event-id') || undefined;
+    const id = this.#ctx.request.header('last-event-id');
+    if (!id) return undefined;
+    // Browsers send it as UTF-8, and Node reads every header as Latin-1.
+    const bytes = Buffer.from(id, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : id;
   }
 
   get signal(): AbortSignal {
@@ -98,8 +105,11 @@ export class EventStream extends Client implements SseStream {
     Promise.resolve(this.hub.log.catchUp()).then(goLive, goLive);
   }
 
-  /** A promise if the reader is behind, which a generator waits for. */
-  pace(): Promise<unknown> | undefined {
+  /** Sends a generator's message. Returns a promise if the reader is behind, which the generator waits for. */
+  sendPaced(message: Message): Promise<unknown> | undefined {
+    const frame = toFrame(toPacket(message));
+    this.#queue(frame);
+    this.#unflushedAllowance += Buffer.byteLength(frame);
     const { raw } = this.#ctx.response;
     if (this.#unflushed + raw.writableLength < BATCH) return undefined;
     this.flush();
@@ -114,11 +124,12 @@ export class EventStream extends Client implements SseStream {
     const frames = this.#frames;
     if (!frames || !this.#onClose) return;
     const { raw } = this.#ctx.response;
-    const backlog = raw.writableLength;
+    const allowed = Math.min(this.#allowance, raw.writableLength);
+    this.#allowance = allowed + this.#unflushedAllowance;
     this.#frames = undefined;
-    this.#unflushed = 0;
-    if (backlog === 0) this.#allowance = 0;
-    if (backlog <= this.hub.settings.maxBacklog + this.#allowance) return void raw.write(this.#outbox.bytesOf(frames));
+    this.#unflushed = this.#unflushedAllowance = 0;
+    if (raw.writableLength - allowed <= this.hub.settings.maxBacklog)
+      return void raw.write(this.#outbox.bytesOf(frames));
     this.failure = new Error(`The client fell more than ${this.hub.settings.maxBacklog} bytes behind`);
     raw.destroy();
     this.close();
@@ -151,8 +162,7 @@ export class EventStream extends Client implements SseStream {
     // What a returning client missed is older than anything that its handler has sent, so it goes first.
     const own = this.lastEventId ? (this.#frames?.splice(0) ?? []) : [];
     for (const frame of [replay, ...own]) this.#queue(frame);
-    this.flush();
-    this.#allowance = Buffer.byteLength(replay);
+    this.#unflushedAllowance += Buffer.byteLength(replay);
   }
 
   #queue(frame: string): void {

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Annotation, isThenable } from '#core';
+import { Annotation } from '#core';
 import { ErrorPresenter, type HttpContext, type Route, type Step } from '#http';
 import { Hub } from '../channels/hub.js';
-import type { Message } from '../channels/packet.js';
 import { compileHooks, type HookName, type Hooks } from '../hooks.js';
 import { EventStream } from './event-stream.js';
 import { Outbox } from './outbox.js';
+import { toSource, type Source } from './source.js';
 import { SseStream } from './sse-stream.js';
 
 export const sseHooks = new Annotation<HookName>();
@@ -18,8 +18,6 @@ const HEADERS = {
 
 /** How long a generator's `finally` may keep the scope of a closed stream. It may never run, if the generator hangs. */
 const WIND_DOWN = 1000;
-
-type Source = AsyncIterable<Message> | Iterable<Message>;
 
 /** Takes each request of an `@Sse` route through the life of its stream. */
 export class SseRoute {
@@ -45,9 +43,13 @@ export class SseRoute {
   async #setUp(ctx: HttpContext, handler: Step): Promise<void> {
     const stream = new EventStream(ctx, this.hub, this.outbox);
     ctx.set(SseStream, stream);
-    ctx.defer(() => stream.close());
-    const result = await handler(ctx);
-    ctx.response.responder = () => this.#serve(ctx, stream, isSource(result) ? result : undefined);
+    // The signal aborts for a stream that never opened too, so that its handler's timers and listeners are let go.
+    ctx.defer(() => {
+      stream.close();
+      ctx.abort();
+    });
+    const source = toSource(await handler(ctx), ctx, (error) => this.presenter.log(ctx, error));
+    ctx.response.responder = () => this.#serve(ctx, stream, source);
   }
 
   async #serve(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> {
@@ -59,23 +61,28 @@ export class SseRoute {
     if (status === 204 || ctx.request.method === 'HEAD') return void response.raw.end();
 
     const closed = stream.open();
-    const running = this.#run(ctx, stream, source);
+    const greeted = this.#greet(ctx);
+    const running = this.#run(ctx, stream, greeted, source);
     if (this.hub.closing) stream.close();
     await closed;
+    // The close hook undoes what the connection hook did, so it must come second. `#run` reports a failure.
+    await greeted.catch(() => {});
     await Promise.race([running, sleep(WIND_DOWN, undefined, { ref: false })]);
     if (stream.failure) await this.#callHook('error', ctx, stream.failure);
     await this.#callHook('close', ctx);
   }
 
-  async #run(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> {
+  async #greet(ctx: HttpContext): Promise<void> {
+    await this.hooks.connection?.(ctx);
+  }
+
+  async #run(ctx: HttpContext, stream: EventStream, greeted: Promise<void>, source: Source | undefined): Promise<void> {
     try {
-      const greeted = this.hooks.connection?.(ctx);
-      if (isThenable(greeted)) await greeted;
+      await greeted;
       stream.resume();
       if (!source || stream.closed) return;
       for await (const message of source) {
-        stream.send(message);
-        await stream.pace();
+        await stream.sendPaced(message);
         if (stream.closed) return;
       }
     } catch (error) {
@@ -94,8 +101,4 @@ export class SseRoute {
       this.presenter.log(ctx, failure);
     }
   }
-}
-
-function isSource(value: unknown): value is Source {
-  return value instanceof Object && (Symbol.asyncIterator in value || Symbol.iterator in value);
 }
