@@ -19,6 +19,11 @@ export class Application {
     return this.get(HttpServer).server;
   }
 
+  /** True once shutdown has begun. */
+  get closed(): boolean {
+    return this.#closing !== undefined;
+  }
+
   /** The instance of a provider. */
   get<T>(token: InjectionToken<T>): T {
     return this.#compiled.kernel.injector.get(token);
@@ -26,7 +31,7 @@ export class Application {
 
   /** Starts serving and resolves to the URL. From then on, SIGTERM and SIGINT close the app gracefully. */
   async listen(options?: ListenOptions): Promise<string> {
-    if (this.#closing) throw new Error('The app has been closed');
+    if (this.closed) throw new Error('The app has been closed');
     try {
       const url = await this.get(HttpServer).listen(options);
       this.#ignoreSignals ??= closeOnSignals(() => this.#stop(), this.get(Logger));
