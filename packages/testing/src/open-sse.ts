@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { request, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import type { Application } from '#app';
 import { HttpServer } from '#http';
@@ -38,24 +37,25 @@ export interface SseClient {
 
 /** Opens an event stream over a real socket. Rejects, with the status and the body, if the app refuses. */
 export async function openSse(app: Application, path: string, options: OpenSseOptions = {}): Promise<SseClient> {
+  if (app.closed) throw new Error('The app has been closed');
   const { body, method = body === undefined ? 'GET' : 'POST' } = options;
   let { lastEventId } = options;
   const headers = {
     accept: 'text/event-stream',
     ...(body !== undefined && { 'content-type': 'application/json' }),
-    ...(lastEventId !== undefined && { 'last-event-id': lastEventId }),
+    ...(lastEventId !== undefined && { 'last-event-id': Buffer.from(lastEventId).toString('latin1') }),
     ...options.headers,
   };
   const origin = await app.get(HttpServer).listen({ port: 0, host: '127.0.0.1' });
-  const outgoing = request(origin + path, { method, headers, agent: false }).end(JSON.stringify(body));
+  const payload = body === undefined ? undefined : Buffer.from(JSON.stringify(body));
+  const outgoing = request(origin + path, { method, headers, agent: false }).end(payload);
   const [response] = (await once(outgoing, 'response')) as [IncomingMessage];
   if (!response.headers['content-type']?.startsWith('text/event-stream')) throw await refusal(path, response);
 
   const inbox = new Inbox<ReceivedEvent>();
   // Read here because the parser libraries do not report an id that comes without an event.
   let block: { event?: string; id?: string; data?: string } = {};
-  const lines = createInterface({ input: response }).on('error', () => inbox.end());
-  lines.on('line', (line) => {
+  onLine(response, (line) => {
     const [, field, value] = /^(event|id|data): ?(.*)$/s.exec(line) ?? [];
     if (field === 'data' && block.data !== undefined) block.data += `\n${value}`;
     else if (field) block = { ...block, [field]: value };
@@ -81,6 +81,17 @@ export async function openSse(app: Application, path: string, options: OpenSseOp
 export async function refusal(path: string, response: IncomingMessage): Promise<Error> {
   const error = new Error(`${path} answered ${response.statusCode}: ${await text(response)}`);
   return Object.assign(error, { status: response.statusCode });
+}
+
+/** Not `readline`, which in newer versions of Node also breaks at U+2028 and U+2029. */
+function onLine(response: IncomingMessage, take: (line: string) => void): void {
+  let partial = '';
+  response.setEncoding('utf8').on('data', (chunk: string) => {
+    const lines = chunk.split('\n');
+    lines[0] = partial + lines[0];
+    partial = lines.pop()!;
+    for (const line of lines) take(line.endsWith('\r') ? line.slice(0, -1) : line);
+  });
 }
 
 function parseIfJson(data: string): unknown {

@@ -2,8 +2,8 @@ import { Application, compileApp, type CreateAppOptions } from '#app';
 import type { Class } from '#core';
 import { HttpServer } from '#http';
 
-/** Nothing that a test stores outlives it, unless the test or the real environment names a place. */
-const IN_MEMORY = { DATABASE_URL: 'sqlite::memory:', QUEUE_URL: 'sqlite::memory:' };
+/** Kept in memory unless the test or the real environment names a place: the one in `.env` holds a developer's data. */
+const STORES = ['DATABASE_URL', 'QUEUE_URL'];
 
 /** An app that is listening on a port of its own. */
 export interface TestApp extends Application {
@@ -13,7 +13,9 @@ export interface TestApp extends Application {
 
 /** Boots the same app as production does, with the overrides given. It logs only warnings and errors. */
 export async function createTestApp(type: Class, options: CreateAppOptions = {}): Promise<TestApp> {
-  const compiled = await compileApp(type, { ...options, envDefaults: { ...IN_MEMORY, LOG_LEVEL: 'warn' } });
+  const env = { ...options.env };
+  for (const name of STORES) env[name] = (name in env ? env[name] : process.env[name]) || 'sqlite::memory:';
+  const compiled = await compileApp(type, { ...options, env, envDefaults: { LOG_LEVEL: 'warn' } });
   await compiled.kernel.start(compiled.shutdownTimeout);
   const app = new Application(compiled);
   // With a server that is listening already, supertest neither opens nor closes it for each request.
