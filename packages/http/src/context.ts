@@ -12,6 +12,8 @@ const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
 export class HttpContext extends Scope {
   /** What was thrown, once the response has become an error. */
   error: unknown = undefined;
+  /** True once the client has been told that the request took too long. */
+  timedOut = false;
   #watchingClient = false;
 
   constructor(

@@ -123,7 +123,7 @@ describe('timeouts', () => {
     expect(await closed).toMatch(/^HTTP\/1.1 408/);
   });
 
-  it.fails('does not run the handler when the body arrives after its 408', async () => {
+  it('does not run the handler when the body arrives after its 408', async () => {
     const { socket, until, closed, seen } = await connect();
     socket.write(`${post('/hurried', 'Content-Length: 2', 'Connection: close')}1`);
     await until(/ 408 /);
@@ -132,7 +132,7 @@ describe('timeouts', () => {
     expect(seen).toEqual([]);
   });
 
-  it.fails('does not run the handler when a guard agrees after the 503', async () => {
+  it('does not run the handler when a guard agrees after the 503', async () => {
     const { app, http, seen } = await connect();
     await http.get('/slow-guard').expect(503);
     app.get(Slow).answer(true);

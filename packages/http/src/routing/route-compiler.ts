@@ -2,6 +2,7 @@ import { BootReport, BuiltIn, Inject, Injector, isDefined, ModuleTree, type Clas
 import { BodyReader } from '../input/body-reader.js';
 import { APP_PIPELINE, HttpSettings, type PipelineOptions } from '../options.js';
 import { PipelineCompiler } from '../pipeline/pipeline-compiler.js';
+import type { Step } from '../pipeline/roles.js';
 import { controllerOptions, routeDeclarations, routeSetUps, type RouteDeclaration } from './decorators.js';
 import { joinPaths } from './path.js';
 import { Route } from './route.js';
@@ -86,7 +87,9 @@ export class RouteCompiler implements Extension {
     for (const setUp of [...this.#setUps, ...route.recorded(routeSetUps)]) setUp(route);
     declaration.setUp?.(route);
 
-    const handler = route.compile(method);
+    const call = route.compile(method);
+    // A client that has been told of a timeout may try again, so the work must not start after all.
+    const handler: Step = (ctx) => (ctx.timedOut ? undefined : call(ctx));
     this.pipelines.compile(route, this.bodies.before(handler, route.body));
     return route;
   }

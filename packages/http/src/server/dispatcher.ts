@@ -44,10 +44,10 @@ export class Dispatcher {
     if (!isThenable(result)) return this.#answer(ctx, result);
 
     const { inFlight } = this;
-    inFlight.wait(ctx);
+    const waiter = inFlight.wait(ctx);
     Promise.resolve(result).then(
-      (value) => inFlight.arrive(ctx) && this.#answer(ctx, value),
-      (error) => (inFlight.arrive(ctx) ? this.#fail(ctx, error) : this.#failLate(ctx, error)),
+      (value) => inFlight.arrive(waiter) && this.#answer(ctx, value),
+      (error) => (inFlight.arrive(waiter) ? this.#fail(ctx, error) : this.#failLate(ctx, error)),
     );
   };
 
@@ -103,6 +103,7 @@ export class Dispatcher {
       hasBody(raw) && !raw.complete && raw.readableFlowing
         ? new HttpError(408, `The body did not arrive within ${limit}`)
         : new HttpError(503, `The request was not answered within ${limit}`);
+    ctx.timedOut = true;
     ctx.abort(error);
     this.#fail(ctx, error);
   }

@@ -6,15 +6,19 @@ const SWEEP = 50;
 /** An upload earns a fresh deadline with each step of this size, so a steady one lives and a trickle does not. */
 const PROGRESS = 256 * 1024;
 
-interface Clock {
-  deadline: number;
-  received: number;
+/** A request that waits for its answer. */
+export interface Waiter {
+  readonly ctx: HttpContext;
+  /** Its place in the list, or -1 once it has left. */
+  index: number;
+  /** Set by the first sweep that sees the request, which most never meet. */
+  clock: { deadline: number; received: number } | undefined;
 }
 
 /** The requests that outlived the tick they arrived in: the only ones that can time out or hold up a shutdown. */
 export class InFlight {
-  /** Waiting for their answer. A request gets its clock at the first sweep that sees it, which most never meet. */
-  readonly #waiting = new Map<HttpContext, Clock | undefined>();
+  // Unordered, so that leaving is a swap. A Map would hash every request.
+  readonly #waiting: Waiter[] = [];
   /** Answered, but still sending or cleaning up. */
   #finishing = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -25,18 +29,24 @@ export class InFlight {
   }
 
   get size(): number {
-    return this.#waiting.size + this.#finishing;
+    return this.#waiting.length + this.#finishing;
   }
 
   /** Starts the clock of a request. */
-  wait(ctx: HttpContext): void {
-    this.#waiting.set(ctx, undefined);
-    this.#timer ??= setInterval(() => this.#sweep(), SWEEP).unref();
+  wait(ctx: HttpContext): Waiter {
+    const waiter = { ctx, index: this.#waiting.length, clock: undefined };
+    this.#waiting.push(waiter);
+    this.#timer ??= setInterval(this.#sweep, SWEEP).unref();
+    return waiter;
   }
 
   /** Stops the clock. False if the request has timed out, and so has had its answer. */
-  arrive(ctx: HttpContext): boolean {
-    return this.#waiting.delete(ctx);
+  arrive(waiter: Waiter): boolean {
+    if (waiter.index < 0) return false;
+    const last = this.#waiting.pop()!;
+    if (last !== waiter) this.#waiting[(last.index = waiter.index)] = last;
+    waiter.index = -1;
+    return true;
   }
 
   /** Counts work that has no deadline. It must not reject. */
@@ -46,26 +56,28 @@ export class InFlight {
   }
 
   abortAll(reason: unknown): void {
-    for (const ctx of this.#waiting.keys()) ctx.abort(reason);
+    for (const { ctx } of this.#waiting) ctx.abort(reason);
   }
 
   readonly #finished = () => this.#finishing--;
 
-  #sweep(): void {
+  readonly #sweep = () => {
     const now = performance.now();
-    for (const [ctx, clock] of this.#waiting) {
-      const { timeout } = ctx.route;
-      if (timeout === 0 || ctx.response.raw.headersSent) continue;
-      const received = ctx.request.raw.socket?.bytesRead ?? 0;
-      if (!clock || received - clock.received >= PROGRESS) {
-        this.#waiting.set(ctx, { deadline: now + timeout, received });
-      } else if (now >= clock.deadline) {
-        this.#waiting.delete(ctx);
-        this.#expire(ctx);
-      }
+    for (const waiter of this.#waiting.filter((candidate) => isOverdue(candidate, now))) {
+      if (this.arrive(waiter)) this.#expire(waiter.ctx);
     }
-    if (this.#waiting.size > 0) return;
+    if (this.#waiting.length > 0) return;
     clearInterval(this.#timer);
     this.#timer = undefined;
-  }
+  };
+}
+
+function isOverdue(waiter: Waiter, now: number): boolean {
+  const { ctx, clock } = waiter;
+  const { timeout } = ctx.route;
+  if (timeout === 0 || ctx.response.raw.headersSent) return false;
+  const received = ctx.request.raw.socket?.bytesRead ?? 0;
+  if (clock && received - clock.received < PROGRESS) return now >= clock.deadline;
+  waiter.clock = { deadline: now + timeout, received };
+  return false;
 }
