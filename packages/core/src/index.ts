@@ -21,4 +21,4 @@ export { defineParameter } from './invoker/parameter.js';
 export { Logger, LOGGER_OPTIONS } from './logging/logger.js';
 export { LOG_LEVELS, type LoggerOptions, type LogLevel } from './logging/pino.js';
 export { andThen, isThenable, type MaybePromise } from './maybe-promise.js';
-export { MAX_TIMER, toBytes, toMilliseconds, type Duration, type Size } from './units.js';
+export { MAX_TIMER, toBytes, toCount, toMilliseconds, type Duration, type Size } from './units.js';

@@ -30,3 +30,9 @@ function parse(text: string, units: Record<string, number>): number {
   if (!unit) return Number(digits);
   return Object.hasOwn(units, unit) ? Number(digits) * units[unit]! : NaN;
 }
+
+/** Checks a limit or a count. */
+export function toCount(count: number, name: string, least = 1): number {
+  if (Number.isSafeInteger(count) && count >= least) return count;
+  throw new RangeError(`${name} must be a whole number of ${least} or more, not ${String(count)}`);
+}

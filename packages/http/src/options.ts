@@ -4,6 +4,7 @@ import {
   BuiltIn,
   Inject,
   toBytes,
+  toCount,
   Token,
   toMilliseconds,
   type Class,
@@ -65,7 +66,7 @@ export class HttpSettings {
       toMilliseconds(options.timeout ?? env.number('APP_REQUEST_TIMEOUT_SECS', 30) * 1000),
     );
     this.keepAlive = read('keepAlive', () => toMilliseconds(options.keepAlive ?? '72s'));
-    this.maxDepth = options.maxDepth ?? 64;
-    this.maxFields = options.maxFields ?? 1000;
+    this.maxDepth = read('maxDepth', () => toCount(options.maxDepth ?? 64, 'maxDepth'));
+    this.maxFields = read('maxFields', () => toCount(options.maxFields ?? 1000, 'maxFields'));
   }
 }

@@ -1,4 +1,4 @@
-import { toBytes, toMilliseconds, type Duration, type Size } from '#core';
+import { toBytes, toCount, toMilliseconds, type Duration, type Size } from '#core';
 
 /** The `realtime` options of an app. */
 export interface RealtimeOptions {
@@ -32,12 +32,8 @@ export class RealtimeSettings {
   constructor({ heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
     this.heartbeat = toMilliseconds(heartbeat, 'realtime.heartbeat');
     this.maxBacklog = toBytes(maxBacklog, 'realtime.maxBacklog');
-    const { count = 1000 } = history;
-    if (!Number.isInteger(count) || count < 0) {
-      throw new RangeError(`realtime.history.count must be a whole number from 0 up, not ${count}`);
-    }
     this.history = {
-      count,
+      count: toCount(history.count ?? 1000, 'realtime.history.count', 0),
       age: toMilliseconds(history.age ?? '5m', 'realtime.history.age'),
       size: toBytes(history.size ?? '32mb', 'realtime.history.size'),
     };

@@ -1,4 +1,4 @@
-import { BootReport, BuiltIn, Inject, Injector, Optional, type Class, type Scope } from '#core';
+import { BootReport, BuiltIn, Inject, Injector, Optional, toCount, type Class, type Scope } from '#core';
 import { describeValue } from './description/describe.js';
 import { describeParameter } from './description/value.js';
 import { Planner } from './plan/planner.js';
@@ -6,6 +6,7 @@ import { badShape, valueTypeUnknown } from './plan/problems.js';
 import { Run, type Limits } from './plan/run.js';
 import { compileSchema } from './plan/schema.js';
 import { compileMismatch, missing } from './plan/verify.js';
+import { scalarOf } from './scalars.js';
 import { isDto, isSchema } from './shape.js';
 import {
   VALIDATION_OPTIONS,
@@ -42,10 +43,7 @@ export class Validator {
   ) {
     const { unknownKeys = 'drop', maxErrors = MAX_ERRORS, maxDepth = 64 } = options ?? {};
     this.#unknownKeys = unknownKeys;
-    this.#limits = { maxErrors, maxDepth };
-    for (const [name, limit] of Object.entries(this.#limits)) {
-      if (!Number.isInteger(limit) || limit < 1) throw new RangeError(`${name} must be a whole number above 0`);
-    }
+    this.#limits = { maxErrors: toCount(maxErrors, 'maxErrors'), maxDepth: toCount(maxDepth, 'maxDepth') };
   }
 
   /** Checks a value outside a route. Resolves to the DTO, or rejects with a `ValidationError`. */
@@ -84,9 +82,15 @@ export class Validator {
     const text = json.dto || json.choices ? json : { ...json, scalar: json.scalar ?? String };
     const [asJson, asText] = [json, text].map((value) => this.#planner().field(value, '', at));
     const mismatch = compileMismatch(json);
+    const parse = text.collection || text.rules.length > 0 ? undefined : scalarOf(text.scalar)?.parse;
 
     return (input, origins, scope) => {
-      const run = new Run(typeof origins === 'function' ? origins(name) : origins, scope, this.#limits);
+      const origin = typeof origins === 'function' ? origins(name) : origins;
+      // Text that parses has nothing left to check.
+      const parsed = origin.text && typeof input === 'string' ? parse?.(input) : undefined;
+      if (parsed !== undefined) return parsed;
+
+      const run = new Run(origin, scope, this.#limits);
       const { read, verify } = run.text ? asText! : asJson!;
       run.path.push(name);
       const value = read(input, run, NOWHERE, NOWHERE);

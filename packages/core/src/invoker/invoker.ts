@@ -49,8 +49,8 @@ export class Invoker {
     };
   }
 
-  /** Binds a class that plays a role with fixed arguments, such as a guard, and checks that it has the method. */
-  role(type: Class, method: string, at: string): (scope: Scope, ...args: unknown[]) => unknown {
+  /** Binds a class that plays a role with up to two fixed arguments, such as a guard, and checks that it has the method. */
+  role(type: Class, method: string, at: string): (scope: Scope, first?: unknown, second?: unknown) => unknown {
     const binding = this.injector.bindClass(type, at);
     if (binding.type && !(method in binding.type.prototype)) {
       const message = `${binding.type.name} has no ${method}() method.`;
@@ -61,7 +61,11 @@ export class Invoker {
         fix: 'Add it as a method, or check which list the class is in.',
       });
     }
-    return (scope, ...args) => callMethod(binding, method, scope, args);
+    return (scope, first, second) => {
+      const instance = binding.resolve(scope) as Methods | Promise<Methods>;
+      if (instance instanceof Promise) return instance.then((ready) => ready[method]!(first, second));
+      return instance[method]!(first, second);
+    };
   }
 }
 

@@ -6,7 +6,7 @@ export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', '
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export interface LoggerOptions {
-  /** Default: `LOG_LEVEL`, else `'info'`. */
+  /** Default: `'info'`. `LOG_LEVEL` wins over the level in `@App`. */
   level?: LogLevel;
   /** Default: true when standard output is a terminal. */
   pretty?: boolean;

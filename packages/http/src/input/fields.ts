@@ -21,15 +21,13 @@ interface Node {
   list?: boolean;
 }
 
+const OPENING_BRACKET = /\[|%5b/i;
 const BRACKETED = /^[^[\]]+(?:\[[^[\]]*\])+$/;
 
 export function parseQuery(search: string, limits: FieldLimits): Fields {
   checkFieldCount(search, limits);
   const flat = querystring.parse(search) as Record<string, string | string[]>;
-  for (const name in flat) {
-    if (name.includes('[') || name === '__proto__') return nestFields(pairsOf(search), limits);
-  }
-  return flat;
+  return OPENING_BRACKET.test(search) || '__proto__' in flat ? nestFields(pairsOf(search), limits) : flat;
 }
 
 /** The fields in the order that they were sent, which parsing them all at once loses between names. */
