@@ -1,6 +1,7 @@
 import { Annotation, BootError, type Class, type LoggerOptions, type ModuleOptions } from '#core';
 import type { HttpOptions, PipelineOptions } from '#http';
 import type { RealtimeOptions } from '#realtime';
+import type { TransformerOptions } from '#transformers';
 import type { ValidationOptions } from '#validation';
 
 /** What an app is made of. */
@@ -9,6 +10,7 @@ export interface AppOptions extends ModuleOptions, PipelineOptions {
   root?: string;
   http?: HttpOptions;
   realtime?: RealtimeOptions;
+  transformers?: TransformerOptions;
   validation?: ValidationOptions;
   logger?: LoggerOptions;
 }

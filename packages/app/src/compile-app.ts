@@ -11,6 +11,7 @@ import {
 } from '#core';
 import { HttpModule } from '#http';
 import { RealtimeModule } from '#realtime';
+import { TRANSFORMER_OPTIONS } from '#transformers';
 import { VALIDATION_OPTIONS } from '#validation';
 import { optionsOf } from './app-decorator.js';
 
@@ -40,6 +41,7 @@ export async function compileApp(type: Class, options: CreateAppOptions & Config
   const logger = { ...app.logger, level: logLevel(environment, report) ?? app.logger?.level, ...options.logger };
   const providers = [
     { provide: LOGGER_OPTIONS, useValue: logger },
+    { provide: TRANSFORMER_OPTIONS, useValue: app.transformers ?? {} },
     { provide: VALIDATION_OPTIONS, useValue: app.validation ?? {} },
   ];
   const modules = [

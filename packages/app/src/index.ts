@@ -89,6 +89,18 @@ export {
 } from '#http';
 
 export {
+  Loader,
+  Page,
+  TransformContext,
+  Transformer,
+  Transformers,
+  TransformWith,
+  type PageMeta,
+  type Resource,
+  type TransformerOptions,
+} from '#transformers';
+
+export {
   Channels,
   OnSSEClose,
   OnSSEConnection,

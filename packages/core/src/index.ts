@@ -20,5 +20,5 @@ export { Invoker, type InvokerOptions, type MethodRef } from './invoker/invoker.
 export { defineParameter } from './invoker/parameter.js';
 export { Logger, LOGGER_OPTIONS } from './logging/logger.js';
 export { LOG_LEVELS, type LoggerOptions, type LogLevel } from './logging/pino.js';
-export { andThen, isThenable, type MaybePromise } from './maybe-promise.js';
+export { andThen, isThenable, settleAll, type MaybePromise } from './maybe-promise.js';
 export { MAX_TIMER, toBytes, toCount, toMilliseconds, type Duration, type Size } from './units.js';

@@ -1,0 +1,36 @@
+import DataLoader from 'dataloader';
+import type { Class, InjectionToken, Injector, Scope } from '#core';
+import type { Loader } from './loader.js';
+
+/** What transformers and loaders are given: batched loading, and the providers of the request. */
+export class TransformContext {
+  readonly #injector: Injector;
+  readonly #scope: Scope;
+  #batches: Map<Class, DataLoader<unknown, unknown>> | undefined;
+
+  constructor(injector: Injector, scope: Scope) {
+    this.#injector = injector;
+    this.#scope = scope;
+  }
+
+  /** The instance of a provider for this request. */
+  get<T>(token: InjectionToken<T>): T {
+    return this.#scope.get(token);
+  }
+
+  /** One value of a loader, or `null`. The keys of all rows go to it together, and none goes twice. */
+  load<K, V>(type: Class<Loader<K, V>>, key: K | null | undefined): Promise<V | null> {
+    if (key == null) return Promise.resolve(null);
+    this.#batches ??= new Map();
+    let batch = this.#batches.get(type);
+    if (!batch) this.#batches.set(type, (batch = new DataLoader((keys) => this.#loadMany(type, keys as K[]))));
+    return batch.load(key) as Promise<V | null>;
+  }
+
+  async #loadMany<K, V>(type: Class<Loader<K, V>>, keys: readonly K[]): Promise<(V | null)[]> {
+    const loader = await this.#injector.bindClass(type, 'ctx.load()').resolve(this.#scope);
+    const found = await loader.loadMany(keys, this);
+    if (typeof found?.get !== 'function') throw new TypeError(`${type.name}.loadMany must return a Map`);
+    return keys.map((key) => found.get(key) ?? null);
+  }
+}

@@ -1,0 +1,7 @@
+export { TransformContext } from './context.js';
+export { Loader } from './loader.js';
+export { TRANSFORMER_OPTIONS, type TransformerOptions } from './options.js';
+export { Page, type PageMeta } from './page.js';
+export { transformedWith, TransformWith } from './transform-with.js';
+export { Transformer, type Resource } from './transformer.js';
+export { Transformers, type TransformOptions } from './transformers.js';

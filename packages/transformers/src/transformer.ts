@@ -1,0 +1,36 @@
+import type { Class, MaybePromise } from '#core';
+import type { TransformContext } from './context.js';
+
+/** What an include method returns: rows, and the transformer that shapes them. */
+export class Resource {
+  constructor(
+    /** One row, or a list of them if `isList`. */
+    readonly value: unknown,
+    readonly type: Class<Transformer<unknown>>,
+    readonly isList: boolean,
+  ) {}
+}
+
+/** Decides what a client sees of a `T`. An include named `author` is served by a method named `includeAuthor`. */
+export abstract class Transformer<T> {
+  /** The includes that a client may ask for. */
+  availableIncludes: readonly string[] = [];
+  /** The includes that are sent unasked. */
+  defaultIncludes: readonly string[] = [];
+
+  /** The fields of one row. May be async. */
+  abstract transform(value: T, ctx: TransformContext): unknown;
+
+  /** Refuses an include to this viewer: one that was asked for gives 403, and a default one is left out. */
+  canInclude?(name: string, ctx: TransformContext): MaybePromise<boolean>;
+
+  /** Includes one row. A missing one is sent as `null`. */
+  protected item<V>(value: V | null | undefined, type: Class<Transformer<V>>): Resource {
+    return new Resource(value, type, false);
+  }
+
+  /** Includes a list of rows. A missing one is sent as `[]`. */
+  protected collection<V>(values: Iterable<V> | null | undefined, type: Class<Transformer<V>>): Resource {
+    return new Resource(Array.isArray(values) ? values : [...(values ?? [])], type, true);
+  }
+}
