@@ -1,0 +1,12 @@
+import { FeatureModule, type ModuleImport } from '#core';
+import { VIEWS_OPTIONS, type ViewsOptions } from './options.js';
+import { ViewEngine } from './view-engine.js';
+import { Views } from './views.js';
+
+/** Provides `Views` and makes `@Render` work. Import it bare, or through `configure`. */
+@FeatureModule({ providers: [{ provide: VIEWS_OPTIONS, useValue: {} }, Views], extensions: [ViewEngine] })
+export class ViewsModule {
+  static configure(options: ViewsOptions): ModuleImport {
+    return { imports: [ViewsModule], providers: [{ provide: VIEWS_OPTIONS, useValue: options }] };
+  }
+}
