@@ -7,6 +7,9 @@ const url = await app.listen();
 console.log(`
 The bookshop is open at ${url}/api/books
 
+List the books with their authors and ratings:
+  curl -g '${url}/api/books?include=author[ratings]'
+
 Watch the orders in one terminal:
   curl -N ${url}/api/orders/live
 

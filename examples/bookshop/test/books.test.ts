@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { AuthorStore } from '../src/authors/author.store.js';
+import { RatingStore } from '../src/authors/rating.store.js';
 import { faults, openShop } from './shop.js';
 
 const persuasion = { title: 'Persuasion', authorId: 1, year: 1817, priceCents: 849 };
@@ -37,6 +39,38 @@ describe('browsing', () => {
     await visitor.get('/api/books/99').expect(404);
     await visitor.get('/api/authors/99').expect(404);
     await visitor.get('/api/books/emma').expect(422);
+  });
+});
+
+describe('includes', () => {
+  async function watchedShop() {
+    const { app, visitor } = await openShop();
+    const lookups = [vi.spyOn(app.get(AuthorStore), 'findMany'), vi.spyOn(app.get(RatingStore), 'ofAuthors')];
+    return { visitor, lookups: () => lookups.map(({ mock }) => mock.calls.length) };
+  }
+
+  test.each(['author[ratings]', 'author.ratings'])('%s asks each store once for the whole page', async (include) => {
+    const { visitor, lookups } = await watchedShop();
+    const { body } = await visitor.get(`/api/books?include=${include}`).expect(200);
+    expect(body.meta).toEqual({ total: 7, page: 1, perPage: 20 });
+    expect(body.data[2].author).toEqual({ id: 2, name: 'Mary Shelley', born: 1797, ratings: [{ id: 3, stars: 5 }] });
+    expect(body.data.map(({ author }) => author.ratings.length)).toEqual([2, 2, 1, 1, 2, 0, 0]);
+    expect(lookups()).toEqual([1, 1]);
+  });
+
+  test('loads only what is asked for', async () => {
+    const { visitor, lookups } = await watchedShop();
+    expect((await visitor.get('/api/books/3').expect(200)).body).not.toHaveProperty('author');
+    expect(lookups()).toEqual([0, 0]);
+    const { body } = await visitor.get('/api/books/3?include=author').expect(200);
+    expect(body.author).toEqual({ id: 2, name: 'Mary Shelley', born: 1797 });
+    expect(lookups()).toEqual([1, 0]);
+  });
+
+  test('answers an unknown include with what is offered', async () => {
+    const { visitor } = await openShop();
+    await visitor.get('/api/books?include=publisher').expect(400, /author/);
+    await visitor.get('/api/books?include=author[books]').expect(400, /ratings/);
   });
 });
 

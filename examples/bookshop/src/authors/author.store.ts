@@ -18,4 +18,8 @@ export class AuthorStore {
   async find(id: number): Promise<Author | undefined> {
     return this.authors.find((author) => author.id === id);
   }
+
+  async findMany(ids: readonly number[]): Promise<Author[]> {
+    return this.authors.filter((author) => ids.includes(author.id));
+  }
 }

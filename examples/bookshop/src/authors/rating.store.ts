@@ -17,7 +17,7 @@ export class RatingStore {
     { id: 5, authorId: 3, stars: 5 },
   ];
 
-  async ofAuthor(authorId: number): Promise<Rating[]> {
-    return this.ratings.filter((rating) => rating.authorId === authorId);
+  async ofAuthors(authorIds: readonly number[]): Promise<Rating[]> {
+    return this.ratings.filter((rating) => authorIds.includes(rating.authorId));
   }
 }

@@ -1,7 +1,22 @@
-import { Body, Controller, Delete, Get, HttpResponse, Param, Patch, Post, Query, UrlBuilder, UseGuards } from 'tenonjs';
+import {
+  Body,
+  Controller,
+  Delete,
+  Get,
+  HttpResponse,
+  Page,
+  Param,
+  Patch,
+  Post,
+  Query,
+  TransformWith,
+  UrlBuilder,
+  UseGuards,
+} from 'tenonjs';
 import { AdminGuard } from '../admin/admin.guard.js';
 import { BookQuery, CreateBook, UpdateBook } from './book.dto.js';
 import { BookStore } from './book.store.js';
+import { BookTransformer } from './book.transformer.js';
 
 @Controller('/books')
 export class BookController {
@@ -11,18 +26,21 @@ export class BookController {
   ) {}
 
   @Get()
+  @TransformWith(BookTransformer)
   async list(@Query() query: BookQuery) {
     const { books, total } = await this.books.search(query);
-    return { data: books, meta: { total, page: query.page, perPage: query.perPage } };
+    return new Page(books, { total, page: query.page, perPage: query.perPage });
   }
 
   @Get('/:id', { name: 'books.show' })
+  @TransformWith(BookTransformer)
   show(@Param('id') id: number) {
     return this.books.get(id);
   }
 
   @Post()
   @UseGuards(AdminGuard)
+  @TransformWith(BookTransformer)
   async create(@Body() fields: CreateBook, response: HttpResponse) {
     const book = await this.books.add(fields);
     response.header('location', this.urls.to('books.show', { id: book.id }));
@@ -31,6 +49,7 @@ export class BookController {
 
   @Patch('/:id')
   @UseGuards(AdminGuard)
+  @TransformWith(BookTransformer)
   update(@Param('id') id: number, @Body() changes: UpdateBook) {
     return this.books.update(id, changes);
   }
