@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Scope, type Class, type Injector } from '#core';
+import { TRACE } from './features/traceparent.js';
 import type { MetadataDecorator } from './pipeline/reflector.js';
 import type { HttpRequest } from './request.js';
 import type { HttpResponse } from './response.js';
@@ -46,6 +47,10 @@ export class HttpContext extends Scope {
       else response.raw.once('close', check);
     }
     return super.signal;
+  }
+
+  override get logFields(): Record<string, unknown> {
+    return { ...super.logFields, ...this.peek(TRACE) };
   }
 
   /** The value of a `Reflector` decorator: from the method, else its controller, else a parent controller. */

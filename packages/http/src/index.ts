@@ -1,4 +1,6 @@
 export { HttpContext } from './context.js';
+export { CookieJar, type CookieOptions } from './cookies/cookie-jar.js';
+export { Cookies } from './cookies/cookies-decorator.js';
 export { ErrorPresenter } from './errors/error-presenter.js';
 export {
   BadRequestError,
@@ -10,12 +12,17 @@ export {
   type HttpErrorOptions,
 } from './errors/http-error.js';
 export type { Problem } from './errors/problem.js';
+export type { SendFileOptions } from './files/send-file.js';
+export { compileOriginTest } from './features/allowed-origins.js';
+export type { CorsOptions } from './features/cors.js';
+export type { HealthCheck, HealthOptions } from './features/health-checks.js';
 export type { Fields, FieldValue } from './input/fields.js';
 export { HttpModule } from './module.js';
 export { HttpSettings, type HttpOptions, type PipelineOptions } from './options.js';
+export { Header } from './output/header-decorator.js';
 export { toJson } from './output/json.js';
-export { Body, Dto } from './parameters/body-parameters.js';
-export { createParamDecorator, Req, Res } from './parameters/context-parameters.js';
+export { Body, BufferBody, Dto } from './parameters/body-parameters.js';
+export { Accepts, createParamDecorator, Host, IP, Req, Res, UserAgent } from './parameters/context-parameters.js';
 export { Headers, Param, Query } from './parameters/text-parameters.js';
 export { Catch, UseFilters, UseGuards, UseInterceptors, UseMiddleware } from './pipeline/decorators.js';
 export { Reflector, type MetadataDecorator } from './pipeline/reflector.js';
@@ -44,3 +51,6 @@ export { Router } from './routing/router.js';
 export { UrlBuilder } from './routing/url-builder.js';
 export type { ListenOptions } from './server/address.js';
 export { HttpServer } from './server/http-server.js';
+export type { FileOptions, FileRule } from './uploads/file-rule.js';
+export { Files } from './uploads/files-parameter.js';
+export { UploadedFile } from './uploads/uploaded-file.js';

@@ -1,3 +1,4 @@
+import type { TlsOptions } from 'node:tls';
 import { Environment } from '#config';
 import {
   BootReport,
@@ -11,6 +12,13 @@ import {
   type Duration,
   type Size,
 } from '#core';
+import type { CorsOptions } from './features/cors.js';
+import type { HealthOptions } from './features/health-checks.js';
+import type { SecurityHeaders } from './features/security-headers.js';
+import { compileTrust, type Trust, type TrustedProxies } from './features/trusted-proxies.js';
+import type { CookieSettings } from './cookies/cookie-jar.js';
+import type { StaticOptions } from './files/static-files.js';
+import type { CompressionOptions } from './output/compression.js';
 import type { ErrorFilter, Guard, Interceptor, MiddlewareEntry } from './pipeline/roles.js';
 
 /** The `http` options of an app. */
@@ -33,6 +41,32 @@ export interface HttpOptions {
   maxFields?: number;
   /** Sends `X-Request-Id` with every response, not only with errors. */
   requestIdHeader?: boolean;
+  /** The secret of signed cookies, and whether cookies are `Secure`. */
+  cookies?: CookieSettings;
+  /** Compresses text with Brotli or gzip for the clients that take it. */
+  compression?: boolean | CompressionOptions;
+  /** Tags the answers to GET, and answers 304 to a client that holds the same version. */
+  etag?: boolean;
+  /** Folders whose files are served where no route matches. */
+  static?: string | StaticOptions | (string | StaticOptions)[];
+  /** Lets pages on other origins call the app. */
+  cors?: CorsOptions | false;
+  /** Sends headers that tell a browser to be strict. */
+  securityHeaders?: boolean | SecurityHeaders;
+  /** The hosts that the app serves, as in `['shop.example', '*.shop.example']`. Any other gets 400. */
+  allowedHosts?: readonly string[];
+  /** The proxies whose `X-Forwarded-For`, `-Host` and `-Proto` are believed. Default: none. */
+  trustedProxies?: TrustedProxies;
+  /** Logs one line for each request, with its duration. */
+  accessLog?: boolean;
+  /** Adds the ids of a W3C `traceparent` header to the request's log lines. */
+  traceparent?: boolean;
+  /** Serves liveness and readiness routes. */
+  health?: boolean | HealthOptions;
+  /** Serves HTTPS. These are Node's options; `key`, `cert` and `ca` may also be paths, from the app's folder. */
+  tls?: TlsOptions;
+  /** With `tls`: speaks HTTP/2, and HTTP/1.1 to clients that do not. */
+  http2?: boolean;
 }
 
 /** The stages that run for every route of an app. */
@@ -54,6 +88,8 @@ export class HttpSettings {
   readonly keepAlive: number;
   readonly maxDepth: number;
   readonly maxFields: number;
+  readonly drainDelay: number;
+  readonly trust: Trust | undefined;
 
   constructor(
     @Inject(HTTP_OPTIONS) readonly options: HttpOptions,
@@ -68,5 +104,14 @@ export class HttpSettings {
     this.keepAlive = read('keepAlive', () => toMilliseconds(options.keepAlive ?? '72s'));
     this.maxDepth = read('maxDepth', () => toCount(options.maxDepth ?? 64, 'maxDepth'));
     this.maxFields = read('maxFields', () => toCount(options.maxFields ?? 1000, 'maxFields'));
+    this.drainDelay = read('health.drainDelay', () => drainDelayOf(options, env));
+    const { trustedProxies: proxies } = options;
+    this.trust = proxies === undefined ? undefined : report.attempt('http.trustedProxies', () => compileTrust(proxies));
   }
+}
+
+function drainDelayOf({ health }: HttpOptions, env: Environment): number {
+  const delay = toMilliseconds((typeof health === 'object' && health?.drainDelay) || 0);
+  if (delay === 0 || delay < env.number('APP_SHUTDOWN_TIMEOUT_SECS', 30) * 1000) return delay;
+  throw new RangeError('It must be shorter than APP_SHUTDOWN_TIMEOUT_SECS, or requests get no time to finish');
 }

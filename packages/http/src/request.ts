@@ -1,7 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import Negotiator from 'negotiator';
+import { clientAddress, forwarded } from './features/trusted-proxies.js';
 import { NO_CONTENT, type Content } from './input/content.js';
 import { parseQuery, type Fields } from './input/fields.js';
+import { findInput, mergeInput, omitPaths, pickPaths, scalarInput } from './input/merged-input.js';
+import { acceptedLanguages, bestLanguage, bestType, prefersJson, type MediaType } from './input/negotiation.js';
 import type { HttpSettings } from './options.js';
 
 /** The request. Each part is parsed when it is first asked for. */
@@ -52,7 +54,92 @@ export class HttpRequest {
 
   /** The languages that the client accepts, best first. */
   get locales(): string[] {
-    return new Negotiator(this.raw).languages().filter((language) => language !== '*');
+    return acceptedLanguages(this.raw);
+  }
+
+  /** The client's address, seen through trusted proxies. Empty if the connection has none. */
+  get ip(): string {
+    return clientAddress(this.raw, this.#settings.trust);
+  }
+
+  /** The host that the client asked for, with its port if it named one. */
+  get host(): string {
+    return forwarded(this.raw, 'host', this.#settings.trust) ?? this.header(':authority') ?? this.headers.host ?? '';
+  }
+
+  /** How the client reached the app, or the trusted proxy in front of it. */
+  get protocol(): 'http' | 'https' {
+    const told = forwarded(this.raw, 'proto', this.#settings.trust);
+    return (told ? /^(?:https|wss)$/i.test(told) : 'encrypted' in this.raw.socket) ? 'https' : 'http';
+  }
+
+  /** The token of an `Authorization: Bearer` header. */
+  get bearerToken(): string | undefined {
+    return /^bearer +(\S+)$/i.exec(this.headers.authorization ?? '')?.[1];
+  }
+
+  /** True if JSON is the client's first choice, or it is an `XMLHttpRequest` that takes anything. */
+  get expectsJson(): boolean {
+    return prefersJson(this.raw);
+  }
+
+  /** The offered type that the client likes best, if it takes any of them. */
+  accepts<T extends MediaType>(...offered: T[]): T | undefined {
+    return bestType(this.raw, offered);
+  }
+
+  /** The offered language that the client likes best, else the first. With none offered, the client's favourite. */
+  locale(): string | undefined;
+  locale<T extends string>(...offered: [T, ...T[]]): T;
+  locale(...offered: string[]): string | undefined {
+    return offered.length === 0 ? this.locales[0] : (bestLanguage(this.raw, offered) ?? offered[0]);
+  }
+
+  /** Query, body and path as one object, unchecked. The path wins, then the body. */
+  all(): Record<string, unknown> {
+    return mergeInput(this);
+  }
+
+  /** The value at a path such as `'address.city'` in `all()`, unchecked. */
+  input(path: string, fallback?: unknown): unknown {
+    const { value } = findInput(this, path);
+    return value === undefined ? fallback : value;
+  }
+
+  /** True if the client sent this path, even as null or empty. */
+  has(path: string): boolean {
+    return this.input(path) !== undefined;
+  }
+
+  /** These paths of `all()`. */
+  only(...paths: string[]): Record<string, unknown> {
+    return pickPaths(this.all(), paths);
+  }
+
+  /** `all()` without these paths. */
+  except(...paths: string[]): Record<string, unknown> {
+    return omitPaths(this.all(), paths);
+  }
+
+  /** The input at a path as text; a 422 if it is a list or an object. */
+  string(path: string): string | undefined;
+  string(path: string, fallback: string): string;
+  string(path: string, fallback?: string): string | undefined {
+    return scalarInput(this, path, 'string') ?? fallback;
+  }
+
+  /** The input at a path as a number; a 422 if it is not one. */
+  number(path: string): number | undefined;
+  number(path: string, fallback: number): number;
+  number(path: string, fallback?: number): number | undefined {
+    return scalarInput(this, path, 'number') ?? fallback;
+  }
+
+  /** The input at a path as a boolean; a 422 if it is not one. */
+  boolean(path: string): boolean | undefined;
+  boolean(path: string, fallback: boolean): boolean;
+  boolean(path: string, fallback?: boolean): boolean | undefined {
+    return scalarInput(this, path, 'boolean') ?? fallback;
   }
 
   header(name: string): string | undefined {

@@ -1,5 +1,6 @@
 import { isThenable } from '#core';
 import type { HttpContext } from '../context.js';
+import { acceptedTypes } from '../input/negotiation.js';
 import { routeParameter } from './route-parameter.js';
 
 /** Makes a parameter decorator of your own. `read` may be async; `data` is the decorator's argument. */
@@ -22,4 +23,26 @@ export const Req: () => ParameterDecorator = createParamDecorator((_, ctx) => ct
 /** The `HttpResponse`. What the handler returns is still sent. */
 export function Res(): ParameterDecorator {
   return routeParameter(() => (ctx) => ctx.response);
+}
+
+/** The client's address, seen through trusted proxies. */
+export function IP(): ParameterDecorator {
+  return routeParameter(() => (ctx) => ctx.request.ip);
+}
+
+/** The `User-Agent` header, if there is one. */
+export function UserAgent(): ParameterDecorator {
+  return routeParameter(() => (ctx) => ctx.request.headers['user-agent']);
+}
+
+/** The host that the client asked for, with its port if it named one. */
+export function Host(): ParameterDecorator {
+  return routeParameter(() => (ctx) => ctx.request.host);
+}
+
+/** The media types that the client accepts, best first; the `Accept` header as sent, if declared as a `string`. */
+export function Accepts(): ParameterDecorator {
+  return routeParameter(({ type }) =>
+    type === String ? (ctx) => ctx.request.headers.accept ?? '*/*' : (ctx) => acceptedTypes(ctx.request.raw),
+  );
 }
