@@ -20,6 +20,7 @@ export type { Fields, FieldValue } from './input/fields.js';
 export { HttpModule } from './module.js';
 export { HttpSettings, type HttpOptions, type PipelineOptions } from './options.js';
 export { Header } from './output/header-decorator.js';
+export { holdsStream } from './output/body-kinds.js';
 export { toJson } from './output/json.js';
 export { Body, BufferBody, Dto } from './parameters/body-parameters.js';
 export { Accepts, createParamDecorator, Host, IP, Req, Res, UserAgent } from './parameters/context-parameters.js';

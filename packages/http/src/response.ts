@@ -1,5 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { HttpContext } from './context.js';
+import type { CookieJar, CookieOptions } from './cookies/cookie-jar.js';
+import { sendFile, type SendFileOptions } from './files/send-file.js';
+import { discard } from './output/body-kinds.js';
+import { addCookie, SuccessHeaders } from './output/headers.js';
 
 /** Headers that describe a body, and would be wrong on the error that replaces it. */
 const BODY_HEADERS = [
@@ -22,12 +26,16 @@ export class HttpResponse {
   body: unknown = undefined;
   responder: Responder | undefined = undefined;
   #status: number | undefined;
+  #successHeaders: SuccessHeaders | undefined;
+  readonly #jar: CookieJar;
 
   /** `status` is the route's own, from `@HttpCode`. */
   constructor(
     readonly raw: ServerResponse,
+    jar: CookieJar,
     status?: number,
   ) {
+    this.#jar = jar;
     this.#status = status;
   }
 
@@ -50,6 +58,11 @@ export class HttpResponse {
     return this.raw.destroyed || (this.raw.req.socket?.destroyed ?? true);
   }
 
+  /** The headers that an error takes back. */
+  get successHeaders(): SuccessHeaders {
+    return (this.#successHeaders ??= new SuccessHeaders(this.raw));
+  }
+
   status(code: number): this {
     if (!Number.isInteger(code) || code < 200 || code > 599)
       throw new RangeError(`${code} is not a status from 200 to 599`);
@@ -63,6 +76,38 @@ export class HttpResponse {
     return this;
   }
 
+  /** Sends the client elsewhere. What a URL cannot hold is percent-encoded. */
+  redirect(url: string | URL, status: 301 | 302 | 303 | 307 | 308 = 302): this {
+    if (![301, 302, 303, 307, 308].includes(status)) throw new RangeError(`${status} is not the status of a redirect`);
+    const location = String(url).replace(/[^!-~]+/g, (text) => encodeURI(Buffer.from(text).toString()));
+    return this.status(status).header('location', location);
+  }
+
+  /** Sets a cookie: by default `HttpOnly`, `SameSite=Lax`, for the whole site, and `Secure` in production. */
+  cookie(name: string, value: string, options: CookieOptions = {}): this {
+    const { raw } = this;
+    const overTls = (raw.req.socket as { encrypted?: boolean } | undefined)?.encrypted === true;
+    if (!raw.headersSent) addCookie(raw, this.#jar.format(name, value, options, overTls));
+    return this;
+  }
+
+  /** Removes a cookie. Give the `path` and `domain` that it was set with. */
+  clearCookie(name: string, options: CookieOptions = {}): this {
+    return this.cookie(name, '', { ...options, signed: false, maxAge: 0, expires: new Date(0) });
+  }
+
+  /** Answers with a file for the client to show. Ranges and conditional requests are honoured; a missing one is 404. */
+  file(path: string, options: SendFileOptions = {}): this {
+    this.responder = (ctx) => sendFile(ctx, path, 'inline', options);
+    return this;
+  }
+
+  /** As `file`, for the client to save. */
+  download(path: string, options: SendFileOptions = {}): this {
+    this.responder = (ctx) => sendFile(ctx, path, 'attachment', options);
+    return this;
+  }
+
   /** Takes what a handler, filter or middleware returned as the body. */
   accept(result: unknown): void {
     // `return res.status(202)` means the chain, not a body.
@@ -71,6 +116,8 @@ export class HttpResponse {
 
   /** Forgets the answer so far, to make room for an error. */
   reset(): void {
+    discard(this.body);
+    this.#successHeaders?.withdraw();
     this.body = this.responder = this.#status = undefined;
     if (!this.raw.headersSent) for (const name of BODY_HEADERS) this.raw.removeHeader(name);
   }

@@ -38,7 +38,7 @@ function isStillSending(request: IncomingMessage): boolean {
  * Node may close the socket as soon as a response has ended. If the client is still sending, the reset that follows can
  * wipe out the answer; at shutdown, so can closing a socket with bytes yet to go. So the end waits for both.
  */
-function endWhenSafe(raw: ServerResponse, payload: string | Uint8Array): Promise<void> {
+export function endWhenSafe(raw: ServerResponse, payload: string | Uint8Array): Promise<void> {
   const { req: request } = raw;
   return new Promise((resolve) => {
     if (request.socket.destroyed) return resolve();

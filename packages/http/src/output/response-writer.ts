@@ -1,26 +1,88 @@
-import { BuiltIn } from '#core';
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import { BootReport, BuiltIn } from '#core';
 import type { HttpContext } from '../context.js';
+import { HttpSettings } from '../options.js';
+import { discard, isWebResponse, toReadable } from './body-kinds.js';
+import { Compression, markEncoded } from './compression.js';
+import { revalidate } from './etag.js';
 import { toJson } from './json.js';
 import { sendPayload } from './payload.js';
+import { sendStream } from './stream.js';
+import { unpack } from './web-response.js';
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+const BYTES_TYPE = 'application/octet-stream';
 
 /** The one place where a response is written. */
 @BuiltIn()
 export class ResponseWriter {
+  readonly #compression: Compression | undefined;
+  readonly #etag: boolean;
+  readonly #send: typeof sendPayload;
+
+  constructor({ options: { compression, etag = false } }: HttpSettings, report: BootReport) {
+    if (compression) {
+      const options = compression === true ? {} : compression;
+      this.#compression = report.attempt('http.compression', () => new Compression(options));
+    }
+    this.#etag = etag;
+    this.#send = compression || etag ? this.#sendNegotiated : sendPayload;
+  }
+
   /** Throws, or rejects, if the body cannot be sent. Returns a promise if sending takes more than this tick. */
   write(ctx: HttpContext): Promise<void> | void {
     const { response } = ctx;
     const { raw, body } = response;
     // User code has taken over, by writing to the raw response or by piping a stream into it.
     if (raw.headersSent || (body === undefined && raw.listenerCount('unpipe') > 0)) {
-      if (raw.writableEnded || response.closed) return;
-      return new Promise((resolve) => raw.once('close', resolve));
+      if (raw.writableEnded || response.closed) return discard(body);
+      return new Promise((resolve) => raw.once('close', () => resolve(discard(body))));
     }
     if (response.responder) return response.responder(ctx);
 
     const status = response.statusCode;
-    if (body === undefined) return sendPayload(raw, status);
-    if (typeof body === 'string') return sendPayload(raw, status, 'text/plain; charset=utf-8', body);
-    if (body instanceof Uint8Array) return sendPayload(raw, status, 'application/octet-stream', body);
-    return sendPayload(raw, status, 'application/json; charset=utf-8', toJson(body));
+    if (body === undefined) return this.#send(raw, status);
+    if (typeof body === 'string') return this.#send(raw, status, 'text/plain; charset=utf-8', body);
+    if (body?.constructor === Object || Array.isArray(body)) return this.#send(raw, status, JSON_TYPE, toJson(body));
+    if (body instanceof Uint8Array) return this.#send(raw, status, BYTES_TYPE, body);
+    if (isWebResponse(body)) {
+      unpack(body, response);
+      return this.write(ctx);
+    }
+    const stream = toReadable(body);
+    return stream ? this.#stream(ctx, status, stream) : this.#send(raw, status, JSON_TYPE, toJson(body));
   }
+
+  readonly #sendNegotiated: typeof sendPayload = (raw, status, type, payload = '') => {
+    const codec = this.#compression?.choose(raw, status, type, Buffer.byteLength(payload));
+    if (this.#etag && revalidate(raw, status, payload)) return sendNotModified(raw);
+    if (!codec) return sendPayload(raw, status, type, payload);
+    return codec.compress(payload).then((compressed) => {
+      markEncoded(raw, codec);
+      return sendPayload(raw, status, type, compressed);
+    });
+  };
+
+  #stream(ctx: HttpContext, status: number, source: Readable): Promise<void> | void {
+    const { raw } = ctx.response;
+    const codec = this.#compression?.choose(
+      raw,
+      status,
+      BYTES_TYPE,
+      Number(raw.getHeader('content-length') ?? Infinity),
+    );
+    const unchanged = status === 304 || (this.#etag && revalidate(raw, status));
+    if (unchanged || status === 204) {
+      discard(source);
+      return unchanged ? sendNotModified(raw) : sendPayload(raw, status);
+    }
+    if (!raw.hasHeader('content-type')) raw.setHeader('content-type', BYTES_TYPE);
+    return sendStream(ctx, status, source, codec);
+  }
+}
+
+function sendNotModified(raw: ServerResponse): Promise<void> | void {
+  for (const name of ['content-type', 'content-length', 'content-encoding']) raw.removeHeader(name);
+  return sendPayload(raw, 304);
 }

@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { BuiltIn, CurrentScope, Injector, isThenable } from '#core';
 import { HttpContext } from '../context.js';
+import { CookieJar } from '../cookies/cookie-jar.js';
 import { ErrorPresenter } from '../errors/error-presenter.js';
 import { HttpError } from '../errors/http-error.js';
 import { hasBody } from '../input/content.js';
 import { HttpSettings } from '../options.js';
+import { discard } from '../output/body-kinds.js';
 import { ResponseWriter } from '../output/response-writer.js';
 import { HttpRequest } from '../request.js';
 import { HttpResponse } from '../response.js';
@@ -25,12 +27,13 @@ export class Dispatcher {
     private readonly presenter: ErrorPresenter,
     private readonly settings: HttpSettings,
     private readonly current: CurrentScope,
+    private readonly cookies: CookieJar,
   ) {}
 
   readonly dispatch = (incoming: IncomingMessage, outgoing: ServerResponse): void => {
     const { store, params, searchParams } = this.router.find(incoming.method!, incoming.url!);
     const request = new HttpRequest(incoming, params, searchParams, this.settings);
-    const response = new HttpResponse(outgoing, store.route.status);
+    const response = new HttpResponse(outgoing, this.cookies, store.route.status);
     this.current.run(new HttpContext(this.injector, store.route, request, response), this.#serve);
   };
 
@@ -46,7 +49,7 @@ export class Dispatcher {
     const { inFlight } = this;
     const waiter = inFlight.wait(ctx);
     Promise.resolve(result).then(
-      (value) => inFlight.arrive(waiter) && this.#answer(ctx, value),
+      (value) => (inFlight.arrive(waiter) ? this.#answer(ctx, value) : discard(value)),
       (error) => (inFlight.arrive(waiter) ? this.#fail(ctx, error) : this.#failLate(ctx, error)),
     );
   };

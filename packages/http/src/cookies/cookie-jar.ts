@@ -1,0 +1,115 @@
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { parseCookie, stringifySetCookie } from 'cookie';
+import { Environment } from '#config';
+import { BootReport, BuiltIn, toMilliseconds, type Duration } from '#core';
+import { HttpSettings } from '../options.js';
+import type { HttpRequest } from '../request.js';
+
+/** The `http.cookies` options. */
+export interface CookieSettings {
+  /** Signs cookies; 32 characters or more. Of a list, the first signs and all verify. Default: `APP_COOKIE_SECRET`. */
+  secret?: string | readonly string[];
+  /** Whether cookies are `Secure` unless they say otherwise. Default: in production, and over TLS. */
+  secure?: boolean;
+}
+
+/** The attributes of one cookie. */
+export interface CookieOptions {
+  /** Milliseconds, or text such as `'7d'`. With neither this nor `expires`, it lasts for the browser's session. */
+  maxAge?: Duration;
+  expires?: Date;
+  domain?: string;
+  /** Default: `'/'`. */
+  path?: string;
+  /** Default: true. */
+  httpOnly?: boolean;
+  /** Default: `'lax'`. */
+  sameSite?: 'strict' | 'lax' | 'none';
+  /** Default: `http.cookies.secure`, and true wherever browsers insist on it. */
+  secure?: boolean;
+  partitioned?: boolean;
+  /** Lets the client read the value but not change it. */
+  signed?: boolean;
+}
+
+const MIN_SECRET = 32;
+
+/** Browsers drop a cookie whose name and value are longer, and tell nobody. */
+const MAX_COOKIE = 4096;
+
+/** The format's version, the signature and the value. */
+const SIGNED = /^v1\.([\w-]{43})\.(.*)$/s;
+
+export const NO_SECRET = {
+  message: 'Signed cookies need a secret, and the app has none.',
+  fix: 'Set APP_COOKIE_SECRET or http.cookies.secret.',
+};
+
+/** Reads, signs and formats cookies. Inject it to read them in a guard or middleware. */
+@BuiltIn()
+export class CookieJar {
+  readonly #secrets: readonly string[];
+  readonly #secure: boolean | undefined;
+
+  constructor({ options: { cookies = {} } }: HttpSettings, env: Environment, report: BootReport) {
+    const listed = env.get('APP_COOKIE_SECRET')?.split(',');
+    this.#secrets = [cookies.secret ?? listed?.map((secret) => secret.trim()) ?? []].flat();
+    this.#secure = cookies.secure ?? (env.isProduction || undefined);
+    if (this.#secrets.every((secret) => typeof secret === 'string' && secret.length >= MIN_SECRET)) return;
+    report.add({
+      code: 'TENON_BAD_OPTION',
+      at: cookies.secret === undefined ? 'APP_COOKIE_SECRET' : 'http.cookies.secret',
+      message: `Each cookie secret must be text of ${MIN_SECRET} characters or more.`,
+      fix: 'Make one with: openssl rand -base64 32',
+    });
+  }
+
+  get canSign(): boolean {
+    return this.#secrets.length > 0;
+  }
+
+  /** The request's cookies. With `signed`, only those whose signature holds. */
+  read(request: HttpRequest, { signed }: { signed?: boolean } = {}): Record<string, string | undefined> {
+    const cookies = parseCookie(request.header('cookie') ?? '');
+    if (!signed) return cookies;
+    this.#needSecret();
+    const verified: Record<string, string> = Object.create(null);
+    for (const [name, text = ''] of Object.entries(cookies)) {
+      const [, signature, value = ''] = SIGNED.exec(text) ?? [];
+      if (signature === undefined) continue;
+      const signedWith = (secret: string) =>
+        timingSafeEqual(Buffer.from(signature), Buffer.from(sign(name, value, secret)));
+      if (this.#secrets.some(signedWith)) verified[name] = value;
+    }
+    return verified;
+  }
+
+  /** The value of a `Set-Cookie` header. */
+  format(name: string, value: string, options: CookieOptions, overTls: boolean): string {
+    const { signed, maxAge, path = '/', httpOnly = true, sameSite = 'lax', ...rest } = options;
+    const mustBeSecure = sameSite === 'none' || rest.partitioned || /^__(?:host|secure)-/i.test(name);
+    if (signed) this.#needSecret();
+    const header = stringifySetCookie({
+      ...rest,
+      name,
+      value: signed ? `v1.${sign(name, value, this.#secrets[0]!)}.${value}` : value,
+      path,
+      httpOnly,
+      sameSite,
+      secure: rest.secure ?? (mustBeSecure || (this.#secure ?? overTls)),
+      maxAge: maxAge === undefined ? undefined : Math.ceil(toMilliseconds(maxAge, 'maxAge') / 1000),
+    });
+    const size = header.split(';', 1)[0]!.length - '='.length;
+    if (size > MAX_COOKIE) throw new RangeError(`The cookie "${name}" has ${size} bytes; the limit is ${MAX_COOKIE}`);
+    return header;
+  }
+
+  #needSecret(): void {
+    if (!this.canSign) throw new Error(`${NO_SECRET.message} ${NO_SECRET.fix}`);
+  }
+}
+
+/** The name is signed too, so that the value of one cookie cannot be passed off as another's. */
+function sign(name: string, value: string, secret: string): string {
+  return createHmac('sha256', secret).update(`cookie.v1:${name}=${value}`).digest('base64url');
+}

@@ -1,0 +1,41 @@
+import type { Shape, ShapeOptions, ValueOptions } from '#validation';
+import { planShape, planValue, routeParameter, shapeArguments } from '../parameters/route-parameter.js';
+import { CookieJar, NO_SECRET } from './cookie-jar.js';
+
+interface Signed {
+  /** Takes only cookies whose signature holds. Any other counts as absent. */
+  signed?: boolean;
+}
+
+const COOKIE = { in: 'cookie', text: true };
+
+/** One cookie, converted to the declared type. Absent is `undefined`, so that a default applies. */
+export function Cookies(name: string, options?: ValueOptions & Signed): ParameterDecorator;
+/** All cookies, checked against a DTO or schema. */
+export function Cookies(shape: Shape, options?: ShapeOptions & Signed): ParameterDecorator;
+/** All cookies: as they are, or checked where the declared type is a DTO class. */
+export function Cookies(options?: ShapeOptions & Signed): ParameterDecorator;
+export function Cookies(...args: [(string | Shape | ShapeOptions)?, (ValueOptions | ShapeOptions)?]) {
+  return routeParameter((parameter, route) => {
+    const [name] = args;
+    const [shape, given] =
+      typeof name === 'string'
+        ? [undefined, args[1]]
+        : shapeArguments(args as Parameters<typeof shapeArguments>[0], parameter.at);
+    const { signed, ...options } = (given ?? {}) as ValueOptions & ShapeOptions & Signed;
+    const reading = { signed };
+    const jar = route.injector.get(CookieJar);
+    if (signed && !jar.canSign) route.report({ code: 'TENON_NO_COOKIE_SECRET', at: parameter.at, ...NO_SECRET });
+
+    if (typeof name === 'string') {
+      const check = planValue(route, parameter, 'cookie', name, options);
+      return (ctx) => check(jar.read(ctx.request, reading)[name], COOKIE, ctx);
+    }
+    // Browsers send many cookies that no DTO lists.
+    const check = planShape(route, parameter, 'cookie', shape, { unknownKeys: 'drop', ...options });
+    return (ctx) => {
+      const cookies = jar.read(ctx.request, reading);
+      return check ? check(cookies, COOKIE, ctx) : cookies;
+    };
+  });
+}

@@ -1,0 +1,45 @@
+import path from 'node:path';
+import type { Readable } from 'node:stream';
+import type { HttpContext } from '../context.js';
+import { HttpError, NotFoundError } from '../errors/http-error.js';
+import { discard, muffle } from '../output/body-kinds.js';
+
+/** The headers that only the file can state. The others yield to what user code has set. */
+const EXACT = new Set(['content-length', 'content-range']);
+
+/** Makes a file the response, or the part of it that the request's range and conditions ask for. */
+export async function openFile(ctx: HttpContext, file: string, cacheControl: string): Promise<void> {
+  const { request, response } = ctx;
+  const { send } = (await import('@fastify/send')).default;
+  const status = response.chosenStatus ?? 200;
+  const isRead = status === 200 && (request.method === 'GET' || request.method === 'HEAD');
+  // fetch() adds `no-cache` to each conditional request, and the library would take that as a refusal of 304.
+  const asked = { method: request.method, headers: isRead ? { ...request.headers, 'cache-control': '' } : {} };
+  const result = await send(asked as unknown as Readable, encodeURIComponent(path.basename(file)), {
+    root: path.dirname(file),
+    dotfiles: 'allow',
+    index: false,
+    cacheControl: false,
+    acceptRanges: isRead,
+  });
+
+  const { statusCode, stream } = result;
+  muffle(stream);
+  ctx.defer(() => discard(stream));
+  if (statusCode === 412) throw new HttpError(412, 'The file is not the version that the request names');
+  if (statusCode === 416) {
+    const headers = { 'content-range': result.headers['Content-Range']! };
+    throw new HttpError(416, 'The range lies outside the file', { headers });
+  }
+  if (result.type === 'error' && statusCode >= 500) throw result.metadata.error;
+  if (result.type !== 'file') throw new NotFoundError('There is no such file');
+  // The timeout's answer is the response now.
+  if (ctx.timedOut) return;
+
+  const headers = { ...result.headers, 'cache-control': cacheControl, 'x-content-type-options': 'nosniff' };
+  for (const [given, value] of Object.entries(headers)) {
+    const name = given.toLowerCase();
+    if (EXACT.has(name) || !response.raw.hasHeader(name)) response.successHeaders.set(name, String(value));
+  }
+  response.status(isRead ? statusCode : status).body = stream;
+}

@@ -1,0 +1,82 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
+import { Environment } from '#config';
+import { BootReport, BuiltIn, toMilliseconds, type Duration } from '#core';
+import type { HttpContext } from '../context.js';
+import { HttpSettings } from '../options.js';
+import { joinPaths } from '../routing/path.js';
+import { fileWithin } from './locate.js';
+import { openFile } from './open-file.js';
+
+/** One folder of `http.static`. */
+export interface StaticOptions {
+  /** Relative to the app's folder. */
+  root: string;
+  /** Where the files appear. `http.prefix` is not put before it. Default: `'/'`. */
+  prefix?: string;
+  /** How long a client may use a file without asking again. Default: 0. */
+  maxAge?: Duration;
+  /** For files whose names change with their content. */
+  immutable?: boolean;
+  /** The file that stands for a folder. Default: `'index.html'`. */
+  index?: string | false;
+}
+
+interface Mount {
+  readonly root: string;
+  /** Ends with a slash. */
+  readonly prefix: string;
+  readonly index: string | false;
+  readonly cacheControl: string;
+}
+
+/** Serves the folders of `http.static`. */
+@BuiltIn()
+export class StaticFiles {
+  readonly #mounts: Mount[];
+
+  constructor({ options }: HttpSettings, env: Environment, report: BootReport) {
+    this.#mounts = [options.static || []].flat().flatMap((entry) => {
+      const folder = typeof entry === 'string' ? { root: entry } : entry;
+      return report.attempt('http.static', () => toMount(folder, env.root)) ?? [];
+    });
+  }
+
+  get enabled(): boolean {
+    return this.#mounts.length > 0;
+  }
+
+  /** Makes the file at a decoded path the response. False if there is none. */
+  async serve(ctx: HttpContext, wanted: string): Promise<boolean> {
+    for (const { root, prefix, index, cacheControl } of this.#mounts) {
+      if (!`${wanted}/`.startsWith(prefix)) continue;
+      const relative = wanted.slice(prefix.length);
+      const isFolder = wanted.endsWith('/');
+      const file = await fileWithin(root, isFolder && index ? relative + index : relative);
+      if (file !== undefined) {
+        await openFile(ctx, file, cacheControl);
+        return true;
+      }
+      // The relative links of an index only work from behind the slash.
+      if (!isFolder && index && (await fileWithin(root, relative ? `${relative}/${index}` : index))) {
+        const { request, response } = ctx;
+        if (!ctx.timedOut) response.redirect(`${request.path}/${request.url.slice(request.path.length)}`, 301);
+        return true;
+      }
+    }
+    return false;
+  }
+}
+
+function toMount({ root, prefix, maxAge = 0, immutable, index = 'index.html' }: StaticOptions, base: string): Mount {
+  if (!root) throw new RangeError("root must name a folder, such as 'public'");
+  const folder = path.resolve(base, root);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new RangeError(`${folder} is not a folder`);
+  const seconds = Math.floor(toMilliseconds(maxAge, 'maxAge') / 1000);
+  return {
+    root: folder,
+    prefix: joinPaths(prefix, '').replace(/\/?$/, '/'),
+    index,
+    cacheControl: `public, max-age=${seconds}${immutable ? ', immutable' : ''}`,
+  };
+}

@@ -1,0 +1,34 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { andThen, type ClassOrMethodDecorator } from '#core';
+import { createRouteDecorator } from '../routing/decorators.js';
+import { isWebResponse } from './body-kinds.js';
+import { CONNECTION_HEADER } from './headers.js';
+
+/** A header for the successful answers of a route, or of each route of a controller. The handler may set another. */
+export function Header(name: string, value: string | number): ClassOrMethodDecorator {
+  return createRouteDecorator((route) => {
+    check(name, value);
+    const [key, text] = [name.toLowerCase(), String(value)];
+    route.wrap('interceptors', (inner) => (ctx) => {
+      const { response } = ctx;
+      response.successHeaders.set(key, text);
+      return andThen(inner(ctx), (result) => {
+        const status = response.chosenStatus ?? (isWebResponse(result) ? result.status : response.statusCode);
+        if (status >= 400) response.successHeaders.withdraw();
+        return result;
+      });
+    });
+  });
+}
+
+function check(name: string, value: string | number): void {
+  const refusal = (reason: string) => new RangeError(`@Header(${JSON.stringify(name)}) cannot be sent: ${reason}`);
+  try {
+    validateHeaderName(name);
+    validateHeaderValue(name, value as string);
+  } catch (error) {
+    throw refusal((error as Error).message);
+  }
+  if (CONNECTION_HEADER.test(name) || /^content-length$/i.test(name)) throw refusal('the server sets it');
+  if (/^set-cookie$/i.test(name)) throw refusal('use response.cookie()');
+}
