@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import {
   describeDto,
   isDto,
@@ -7,8 +8,11 @@ import {
   type ShapeOptions,
   type ValueOptions,
 } from '#validation';
+import { streamOf } from '../input/body-stream.js';
+import type { Step } from '../pipeline/roles.js';
 import type { HttpRequest } from '../request.js';
 import { placeholdersOf } from '../routing/path.js';
+import type { Route } from '../routing/route.js';
 import { planShape, planValue, routeParameter, shapeArguments } from './route-parameter.js';
 
 const JSON_BODY: Origin = { in: 'body', text: false };
@@ -22,13 +26,13 @@ const originOf = (request: HttpRequest) => (request.content.isText ? FORM_BODY :
 export function Body(field: string, options?: ValueOptions): ParameterDecorator;
 /** The body, checked against a DTO, a list of DTOs or a Standard Schema. */
 export function Body(shape: Shape, options?: ShapeOptions): ParameterDecorator;
-/** The body: as it is, or checked where the declared type is a DTO class. */
+/** The body, by the declared type: a checked DTO, a `string`, a `Buffer`, a `Readable`, or else as it is parsed. */
 export function Body(options?: ShapeOptions): ParameterDecorator;
 export function Body(...args: [(string | Shape | ShapeOptions)?, (ValueOptions | ShapeOptions)?]): ParameterDecorator {
   return routeParameter((parameter, route) => {
-    route.body.want('fields');
     const [field, options] = args;
     if (typeof field === 'string') {
+      route.body.want('fields');
       const check = planValue(route, parameter, 'body', field, options as ValueOptions);
       return (ctx) => {
         const fields = fieldsOf(ctx.request);
@@ -37,8 +41,38 @@ export function Body(...args: [(string | Shape | ShapeOptions)?, (ValueOptions |
     }
 
     const shaped = shapeArguments(args as Parameters<typeof shapeArguments>[0], parameter.at);
-    const check = planShape(route, parameter, 'body', ...shaped);
-    return check ? (ctx) => check(ctx.request.body, originOf(ctx.request), ctx) : (ctx) => ctx.request.body;
+    // Readable is a class, but no DTO.
+    const isStream = parameter.type === Readable && !shaped[0];
+    const check = isStream ? undefined : planShape(route, parameter, 'body', ...shaped);
+    if (!check) return planUnchecked(route, parameter.type);
+    route.body.want('fields');
+    return (ctx) => check(ctx.request.body, originOf(ctx.request), ctx);
+  });
+}
+
+function planUnchecked({ body }: Route, type: unknown): Step {
+  switch (type) {
+    case String:
+      body.want('text');
+      return (ctx) => ctx.request.content.text ?? '';
+    case Buffer:
+    case Uint8Array:
+      body.want('bytes');
+      return (ctx) => ctx.request.content.bytes ?? Buffer.alloc(0);
+    case Readable:
+      body.want('stream');
+      return (ctx) => ctx.request.content.stream ?? streamOf(Buffer.alloc(0));
+    default:
+      body.want(type === Array ? 'fields' : 'value');
+      return (ctx) => ctx.request.body;
+  }
+}
+
+/** The body's bytes exactly as they were sent, as a signature covers them. It works beside `@Body`. */
+export function BufferBody(): ParameterDecorator {
+  return routeParameter((_, route) => {
+    route.body.want('sent');
+    return (ctx) => ctx.request.content.sent ?? Buffer.alloc(0);
   });
 }
 
