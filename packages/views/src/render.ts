@@ -1,6 +1,5 @@
-import { Stream } from 'node:stream';
 import { Annotation, isThenable } from '#core';
-import { createRouteDecorator, type HttpContext, type HttpResponse, type Route, type Step } from '#http';
+import { createRouteDecorator, holdsStream, type HttpContext, type HttpResponse, type Route, type Step } from '#http';
 import { VIEWS_OPTIONS } from './options.js';
 import { ViewEngine } from './view-engine.js';
 
@@ -53,8 +52,7 @@ function isAnswered({ raw, body, responder, chosenStatus }: HttpResponse): boole
 }
 
 function isBody(value: unknown): boolean {
-  if (typeof value === 'string' || value instanceof Uint8Array || value instanceof Stream) return true;
-  return value instanceof Response || value instanceof ReadableStream || value instanceof Blob;
+  return typeof value === 'string' || value instanceof Uint8Array || holdsStream(value);
 }
 
 /** A template gets the fields that a JSON client would, so a `Page` is `data` and `meta` here too. */

@@ -65,7 +65,7 @@ test('a redirect, a content type, a status, a body and an error all win', async 
   @Controller()
   class Pages {
     @Get('/moved') @Render('page') moved(response: HttpResponse) {
-      return response.status(303).header('location', '/feed');
+      return response.redirect('/feed', 303);
     }
     @Get('/feed') @Render('page') feed({ response }: HttpContext) {
       response.status(202).header('content-type', 'text/xml');
@@ -73,13 +73,21 @@ test('a redirect, a content type, a status, a body and an error all win', async 
     @Get('/text') @Render('page') text() {
       return '<b>';
     }
+    @Get('/web') @Render('page') web() {
+      return new Response('web');
+    }
+    @Get('/file') @Render('page') file(response: HttpResponse) {
+      response.file('views/notes.txt');
+    }
     @Get('/gone') @Render('page') gone() {
       throw new NotFoundError();
     }
   }
-  const { http } = await openSite({ 'page.njk': '<feed/>' }, {}, { controllers: [Pages] });
+  const { http } = await openSite({ 'page.njk': '<feed/>', 'notes.txt': 'notes' }, {}, { controllers: [Pages] });
   await http.get('/moved').expect(303, '').expect('location', '/feed');
   await http.get('/feed').expect(202, '<feed/>').expect('content-type', 'text/xml');
+  await http.get('/web').expect(200, 'web');
+  await http.get('/file').expect(200, 'notes');
   await http.get('/text').expect(200, '<b>').expect('content-type', /plain/);
   await http
     .get('/gone')
