@@ -2,11 +2,12 @@ import path from 'node:path';
 import { App } from 'tenonjs';
 import { AuthorsModule } from './authors/authors.module.js';
 import { BooksModule } from './books/books.module.js';
+import { CoversModule } from './covers/covers.module.js';
 import { OrdersModule } from './orders/orders.module.js';
 
 @App({
   root: path.join(import.meta.dirname, '..'),
-  imports: [AuthorsModule, BooksModule, OrdersModule],
+  imports: [AuthorsModule, BooksModule, CoversModule, OrdersModule],
   http: { prefix: '/api' },
 })
 export class Bookshop {}

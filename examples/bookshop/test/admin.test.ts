@@ -5,6 +5,7 @@ test.each([
   ['post', '/api/books'],
   ['patch', '/api/books/1'],
   ['delete', '/api/books/1'],
+  ['put', '/api/books/1/cover'],
   ['get', '/api/orders/1'],
 ])('%s %s needs the admin token', async (method, path) => {
   const { visitor } = await openShop();

@@ -14,6 +14,7 @@ import {
   UseGuards,
 } from 'tenonjs';
 import { AdminGuard } from '../admin/admin.guard.js';
+import { CoverStore } from '../covers/cover.store.js';
 import { BookQuery, CreateBook, UpdateBook } from './book.dto.js';
 import { BookStore } from './book.store.js';
 import { BookTransformer } from './book.transformer.js';
@@ -22,6 +23,7 @@ import { BookTransformer } from './book.transformer.js';
 export class BookController {
   constructor(
     private readonly books: BookStore,
+    private readonly covers: CoverStore,
     private readonly urls: UrlBuilder,
   ) {}
 
@@ -56,7 +58,8 @@ export class BookController {
 
   @Delete('/:id')
   @UseGuards(AdminGuard)
-  remove(@Param('id') id: number) {
-    return this.books.remove(id);
+  async remove(@Param('id') id: number) {
+    await this.books.remove(id);
+    await this.covers.remove(id);
   }
 }

@@ -1,0 +1,35 @@
+import { Controller, Files, Get, Header, HttpResponse, Param, Put, Query, UploadedFile, UseGuards } from 'tenonjs';
+import { AdminGuard } from '../admin/admin.guard.js';
+import { BookStore } from '../books/book.store.js';
+import { CoverStore } from './cover.store.js';
+
+// No SVG, which can carry scripts.
+const IMAGE_TYPES = ['image/png', 'image/jpeg', 'image/webp'];
+
+@Controller('/books/:id/cover')
+export class CoverController {
+  constructor(
+    private readonly books: BookStore,
+    private readonly covers: CoverStore,
+  ) {}
+
+  @Put()
+  @UseGuards(AdminGuard)
+  async upload(
+    @Param('id') id: number,
+    @Files('cover', { maxSize: '2mb', accept: IMAGE_TYPES, required: true }) cover: UploadedFile,
+  ) {
+    const book = await this.books.get(id);
+    await this.covers.put(book.id, cover);
+  }
+
+  /** The type is only what the uploader claimed, so browsers are told not to guess another. */
+  @Get()
+  @Header('x-content-type-options', 'nosniff')
+  async show(@Param('id') id: number, response: HttpResponse, @Query('download') download: boolean = false) {
+    const { title } = await this.books.get(id);
+    const { file, type } = await this.covers.get(id);
+    response.header('content-type', type);
+    return download ? response.download(file, { name: `${title}.${type.replace('image/', '')}` }) : response.file(file);
+  }
+}
