@@ -23,11 +23,17 @@ export function sendPayload(
     const stated = raw.req.method === 'HEAD' && length === 0 && raw.hasHeader('content-length');
     raw.writeHead(status, stated ? {} : { 'content-length': length });
   } else {
-    raw.writeHead(status, { 'content-type': type, 'content-length': length });
+    raw.writeHead(status, { 'content-type': type, 'content-length': `${length}` });
   }
 
-  if (length < ONE_WRITE && !isStillSending(raw.req)) return void raw.end(payload);
-  return endWhenSafe(raw, payload);
+  if (length >= ONE_WRITE || isStillSending(raw.req)) return endWhenSafe(raw, payload);
+  if (payload.length > 0) {
+    // `end(payload)` adds an empty chunk, which turns one plain write into a slower gathered one.
+    raw.cork();
+    raw.write(payload);
+    raw.uncork();
+  }
+  raw.end();
 }
 
 function isStillSending(request: IncomingMessage): boolean {
