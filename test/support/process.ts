@@ -18,7 +18,7 @@ export function startProcess(command: string, args: string[], { env, cwd }: Proc
   const exited = once(child, 'close').then(([code, signal]) => (code ?? signal) as number | string);
   onTestFinished(async () => {
     try {
-      process.kill(-child.pid, 'SIGKILL');
+      process.kill(-child.pid!, 'SIGKILL');
     } catch {
       // It has exited.
     }

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { request, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import https from 'node:https';
 import { text } from 'node:stream/consumers';
 import type { Application } from '#app';
 import { HttpServer } from '#http';
@@ -48,7 +49,9 @@ export async function openSse(app: Application, path: string, options: OpenSseOp
   };
   const origin = await app.get(HttpServer).listen({ port: 0, host: '127.0.0.1' });
   const payload = body === undefined ? undefined : Buffer.from(JSON.stringify(body));
-  const outgoing = request(origin + path, { method, headers, agent: false }).end(payload);
+  const { request } = origin.startsWith('https:') ? https : http;
+  // The other end is the test's own app, whatever name its certificate bears.
+  const outgoing = request(origin + path, { method, headers, agent: false, rejectUnauthorized: false }).end(payload);
   const [response] = (await once(outgoing, 'response')) as [IncomingMessage];
   if (!response.headers['content-type']?.startsWith('text/event-stream')) throw await refusal(path, response);
 

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Environment } from '#config';
 import { BuiltIn } from '#core';
 import { HttpSettings } from '../options.js';
 import { cannotListen, resolveAddress, urlOf, type ListenOptions } from './address.js';
+import { createServer } from './create-server.js';
 import { Dispatcher } from './dispatcher.js';
 
 /** How long connections with no request in flight get to finish sending one, or receiving an answer, at shutdown. */
@@ -20,19 +21,9 @@ export class HttpServer {
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly env: Environment,
-    { timeout, keepAlive }: HttpSettings,
+    private readonly settings: HttpSettings,
   ) {
-    const headersTimeout = timeout || 60_000;
-    this.server = createServer(
-      {
-        keepAliveTimeout: keepAlive,
-        headersTimeout,
-        // Routes have deadlines of their own, which know about uploads and streams.
-        requestTimeout: 0,
-        connectionsCheckingInterval: Math.min(Math.ceil(headersTimeout / 4), 5000),
-      },
-      dispatcher.dispatch,
-    );
+    this.server = createServer(settings, env.root).on('request', dispatcher.dispatch);
 
     const sockets = this.#sockets;
     function forget(this: Socket) {
@@ -53,12 +44,16 @@ export class HttpServer {
         throw cannotListen(error, address);
       });
     }
-    return urlOf(this.server.address() as AddressInfo, 'http');
+    return urlOf(this.server.address() as AddressInfo, this.settings.options.tls ? 'https' : 'http');
   }
 
   async onDrain(deadline: AbortSignal): Promise<void> {
     const { inFlight } = this.dispatcher;
     this.dispatcher.closing = true;
+    // Readiness is false from here on, and a load balancer needs time to see that.
+    const { drainDelay } = this.settings;
+    if (drainDelay > 0 && this.server.listening)
+      await sleep(drainDelay, undefined, { signal: deadline }).catch(() => {});
     this.server.close();
 
     let busyAt = performance.now();
