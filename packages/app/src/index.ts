@@ -28,6 +28,7 @@ export {
   MessageTranslator,
   OmitType,
   PartialType,
+  Payload,
   PickType,
   ValidationError,
   Validator,

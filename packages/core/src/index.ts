@@ -11,6 +11,7 @@ export { CurrentScope } from './injector/current-scope.js';
 export { BuiltIn, Inject, Injectable, Optional, registrations, type InjectableOptions } from './injector/decorators.js';
 export { Injector } from './injector/injector.js';
 export { Lazy } from './injector/lazy.js';
+export { PayloadScope, type PayloadHost } from './injector/payload-scope.js';
 export type { ClassProvider, FactoryProvider, Provider, ProviderScope, ValueProvider } from './injector/provider.js';
 export { ArgumentError, type Reader } from './injector/readers.js';
 export { Scope } from './injector/scope.js';

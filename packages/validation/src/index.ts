@@ -1,6 +1,7 @@
 export { OmitType, PartialType, PickType } from './description/derived-types.js';
 export { describeDto } from './description/describe.js';
 export { MessageTranslator } from './message-translator.js';
+export { declaredPayload, Payload } from './payload.js';
 export { isDto, isSchema } from './shape.js';
 export { parseBoolean, parseDate, parseNumber } from './text.js';
 export {

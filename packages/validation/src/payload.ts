@@ -1,0 +1,39 @@
+import { Annotation, BootError, defineParameter, type AbstractClass, type PayloadHost, type Scope } from '#core';
+import { isDto } from './shape.js';
+import type { Shape, ShapeOptions } from './types.js';
+import { Validator } from './validator.js';
+
+const ORIGIN = { in: 'payload', text: false };
+
+const declared = new Annotation<{ index: number; shape: Shape | undefined; options: ShapeOptions | undefined }>();
+
+/** The data of a socket message, job or broker message: checked against the shape, or against a declared DTO class. */
+export function Payload(shape?: Shape, options?: ShapeOptions): ParameterDecorator {
+  const isCircular = arguments.length === 1 && shape === undefined;
+  const read = defineParameter<Scope & { payload?: unknown }>(({ at, type }, host) => {
+    const { receivesPayload, injector } = (host ?? {}) as Partial<PayloadHost>;
+    if (!receivesPayload) {
+      const message = 'It reads a payload, and this method is given none.';
+      throw new BootError([{ code: 'TENON_MISPLACED_PARAMETER', at, message, fix: 'In a route, use @Body().' }]);
+    }
+    if (isCircular) {
+      const fix = 'Check the import: two files that import each other leave one class undefined.';
+      throw new BootError([{ code: 'TENON_UNDEFINED_CLASS', at, message: 'The DTO is undefined.', fix }]);
+    }
+    const given = shape ?? (isDto(type) ? type : undefined);
+    const check = given && injector!.get(Validator).compile(given, at, options);
+    return check ? (scope) => check(scope.payload, ORIGIN, scope) : (scope) => scope.payload;
+  });
+  return (target, member, index) => {
+    declared.add(target, member, { index, shape, options });
+    read(target, member, index);
+  };
+}
+
+/** What a method's `@Payload` is checked against, if anything. */
+export function declaredPayload(type: AbstractClass, method: string): { shape?: Shape; options?: ShapeOptions } {
+  const [found] = declared.nearest(type, method);
+  if (!found) return {};
+  const parameter: unknown = Reflect.getMetadata('design:paramtypes', type.prototype, method)?.[found.index];
+  return { shape: found.shape ?? (isDto(parameter) ? parameter : undefined), options: found.options };
+}
