@@ -2,6 +2,10 @@ import { toBytes, toCount, toMilliseconds, type Duration, type Size } from '#cor
 
 /** The `realtime` options of an app. */
 export interface RealtimeOptions {
+  /** Where channels live, unless `CHANNELS_URL` is set: `memory:` (the default), `redis://…` or `rediss://…`. */
+  url?: string;
+  /** Keeps apart the apps that share a Redis server, unless `CHANNELS_NAMESPACE` is set. Default: `default`. */
+  namespace?: string;
   /** How often an idle stream gets a comment. Default: 15 s. */
   heartbeat?: Duration;
   /** How far a client may fall behind before it is dropped. Default: 1 MB. */
@@ -28,8 +32,12 @@ export class RealtimeSettings {
   readonly heartbeat: number;
   readonly maxBacklog: number;
   readonly history: HistoryLimits;
+  readonly url: string | undefined;
+  readonly namespace: string | undefined;
 
-  constructor({ heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
+  constructor({ url, namespace, heartbeat = '15s', maxBacklog = '1mb', history = {} }: RealtimeOptions) {
+    this.url = url;
+    this.namespace = namespace;
     this.heartbeat = toMilliseconds(heartbeat, 'realtime.heartbeat');
     this.maxBacklog = toBytes(maxBacklog, 'realtime.maxBacklog');
     this.history = {

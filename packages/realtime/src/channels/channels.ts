@@ -1,9 +1,9 @@
 import { BuiltIn } from '#core';
-import { checkChannel } from './client.js';
+import { checkChannel, type Client } from './client.js';
 import { Hub } from './hub.js';
 import { toPacket, type Message } from './packet.js';
 
-/** Sends messages to connected clients. */
+/** Sends messages to connected clients, on this node and on all that share its `CHANNELS_URL`. */
 @BuiltIn()
 export class Channels {
   constructor(private readonly hub: Hub) {}
@@ -17,8 +17,26 @@ export class Channels {
   /** Sends to one client, by its `id`. If it has gone, nothing happens. */
   async sendToClient(client: string, message: Message): Promise<void> {
     const packet = toPacket(message);
-    const local = this.hub.addressable.get(client);
+    const local = this.#local(client);
     if (local) local.write(packet);
     else await this.hub.log.append({ kind: 'send', client, packet });
+  }
+
+  /** Ends one client's connection, after what was sent to it. If it has gone, nothing happens. */
+  async closeClient(client: string): Promise<void> {
+    const local = this.#local(client);
+    if (local) local.close();
+    else await this.hub.log.append({ kind: 'close', client });
+  }
+
+  /** How many clients have joined the channel, over all nodes. */
+  async subscriberCount(channel: string): Promise<number> {
+    checkChannel(channel);
+    return (await this.hub.log.countElsewhere(channel)) + this.hub.count(channel);
+  }
+
+  /** A client of this node can be reached without the log, unless that would overtake something in it. */
+  #local(client: string): Client | undefined {
+    return this.hub.log.busy ? undefined : this.hub.addressable.get(client);
   }
 }

@@ -1,11 +1,16 @@
-import { BuiltIn, MAX_TIMER } from '#core';
+import { BuiltIn, Logger, MAX_TIMER } from '#core';
 import { RealtimeSettings } from '../options.js';
 import { RESET_EVENT, type Client } from './client.js';
 import { formatEventId } from './event-id.js';
 import type { ChannelLog, Entry, LogReader, Position } from './log.js';
+import { LogAddress } from './log-address.js';
 import { MemoryLog } from './memory-log.js';
 import type { Packet } from './packet.js';
+import { RedisLog } from './redis/redis-log.js';
 import { ReplayBuffer } from './replay-buffer.js';
+
+/** How often messages that are too old, and the channels that they leave empty, are freed. */
+const SWEEP = 10_000;
 
 /** This node's clients and recent messages. It reads the log and hands each entry to those it concerns. */
 @BuiltIn()
@@ -19,11 +24,17 @@ export class Hub implements LogReader {
   readonly #subscribers = new Map<string, Set<Client>>();
   #epoch = '';
   #sequence = 0;
-  #recent!: ReplayBuffer;
+  #recent: ReplayBuffer;
   #heartbeat: NodeJS.Timeout | undefined;
+  #sweep: NodeJS.Timeout | undefined;
 
-  constructor(readonly settings: RealtimeSettings) {
-    this.log = new MemoryLog(this);
+  constructor(
+    readonly settings: RealtimeSettings,
+    address: LogAddress,
+    logger: Logger,
+  ) {
+    this.#recent = new ReplayBuffer(settings.history, 0);
+    this.log = address.isRedis ? new RedisLog(this, address, settings.history, logger) : new MemoryLog(this);
   }
 
   /** How far this node has read. */
@@ -31,15 +42,21 @@ export class Hub implements LogReader {
     return { epoch: this.#epoch, sequence: this.#sequence };
   }
 
+  get channels(): Iterable<string> {
+    return this.#subscribers.keys();
+  }
+
   subscribe(channel: string, client: Client): void {
     const subscribers = this.#subscribers.get(channel);
     if (subscribers) subscribers.add(client);
     else this.#subscribers.set(channel, new Set([client]));
+    this.log.subscribersChanged(channel);
   }
 
   unsubscribe(channel: string, client: Client): void {
     const subscribers = this.#subscribers.get(channel);
     if (subscribers?.delete(client) && subscribers.size === 0) this.#subscribers.delete(channel);
+    this.log.subscribersChanged(channel);
   }
 
   count(channel: string): number {
@@ -78,16 +95,21 @@ export class Hub implements LogReader {
 
   onReady(): void {
     const beat = () => {
-      this.#recent.expire(Date.now());
       for (const client of this.clients) client.beat();
     };
     this.#heartbeat = setInterval(beat, Math.min(this.settings.heartbeat || MAX_TIMER, MAX_TIMER)).unref();
+    this.#sweep = setInterval(() => this.#recent.expire(Date.now()), SWEEP).unref();
   }
 
   onDrain(): void {
     this.closing = true;
     clearInterval(this.#heartbeat);
     for (const client of this.clients) client.close();
+  }
+
+  async onShutdown(): Promise<void> {
+    clearInterval(this.#sweep);
+    await this.log.close();
   }
 
   #reset(): Packet {

@@ -3,6 +3,7 @@ import type { ChannelLog, Entry, LogReader } from './log.js';
 
 /** The log of a single process, where appending is reading. */
 export class MemoryLog implements ChannelLog {
+  readonly busy = false;
   #sequence = 0;
 
   constructor(private readonly reader: LogReader) {
@@ -13,5 +14,12 @@ export class MemoryLog implements ChannelLog {
     this.reader.receive(entry, ++this.#sequence, Date.now());
   }
 
+  countElsewhere(): number {
+    return 0;
+  }
+
+  open(): void {}
   catchUp(): void {}
+  subscribersChanged(): void {}
+  close(): void {}
 }

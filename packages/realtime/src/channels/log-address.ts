@@ -1,0 +1,38 @@
+import { Environment } from '#config';
+import { BootReport, BuiltIn } from '#core';
+import { isRedisUrl } from '#redis';
+import { RealtimeSettings } from '../options.js';
+
+const MEMORY = 'memory:';
+
+/** Where the app's channels live. A variable wins over an option. */
+@BuiltIn()
+export class LogAddress {
+  readonly namespace: string;
+  // Private, since it may hold a password.
+  readonly #url: string;
+
+  constructor(settings: RealtimeSettings, env: Environment, report: BootReport) {
+    const refuse = (variable: string, option: string, message: string, fix: string) =>
+      report.add({ code: 'TENON_BAD_OPTION', at: env.get(variable) ? variable : option, message, fix });
+
+    this.#url = env.get('CHANNELS_URL', settings.url ?? MEMORY);
+    if (this.#url !== MEMORY && !isRedisUrl(this.#url)) {
+      const fix = 'Use memory:, redis://host:6379/0 or rediss://host:6379/0, and percent-encode a password.';
+      refuse('CHANNELS_URL', 'realtime.url', 'It is not a URL that channels can use.', fix);
+    }
+    this.namespace = env.get('CHANNELS_NAMESPACE', settings.namespace ?? 'default');
+    if (!/^[\w.:-]{1,100}$/.test(this.namespace)) {
+      const fix = 'Use 1 to 100 letters, digits, dots, colons, hyphens and underscores.';
+      refuse('CHANNELS_NAMESPACE', 'realtime.namespace', `"${this.namespace}" is not a namespace.`, fix);
+    }
+  }
+
+  get url(): string {
+    return this.#url;
+  }
+
+  get isRedis(): boolean {
+    return isRedisUrl(this.#url);
+  }
+}
