@@ -114,6 +114,7 @@ describe.for(['memory', 'redis'])('channels in %s', (driver) => {
 
   test('counts subscribers as they come and go', async () => {
     const [a, b] = await pair();
+    expect(await a.channels.subscriberCount('a')).toBe(0);
     const [, leaving] = [await a.open('channel=a'), await b.open('channel=a&channel=b')];
     const counts = () => Promise.all(['a', 'b', 'c'].map((channel) => a.channels.subscriberCount(channel)));
     await eventually(counts).toEqual([2, 1, 0]);

@@ -23,8 +23,8 @@ export async function startProxy(target: string) {
     if (state === 'cut') return void client.destroy();
     if (state === 'silent') return void client.resume();
     const origin = track(connect({ ...upstream, noDelay: true }));
-    client.on('close', () => origin.end()).pipe(origin);
-    origin.on('close', () => state === 'silent' || client.end()).pipe(client);
+    client.on('close', () => origin.destroySoon()).pipe(origin);
+    origin.on('close', () => state === 'silent' || client.destroySoon()).pipe(client);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   url.host = `127.0.0.1:${(server.address() as AddressInfo).port}`;

@@ -3,7 +3,7 @@ import type { Logger } from '#core';
 import type { RedisLibrary } from './library.js';
 import { serverOf } from './url.js';
 
-/** How long a call may take, the wait for a connection included. */
+/** How long a call may take if it has to wait for a connection. */
 const CALL_TIMEOUT = 4500;
 
 /** How long Redis may owe an answer before the connection counts as dead. A blocking command must end sooner. */
@@ -73,7 +73,9 @@ export class RedisConnection {
   /** Sends commands as soon as there is a connection: in the order of the calls, and at most once. */
   run<T>(commands: (redis: Redis) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => call.fail(this.#lastError ?? 'it did not answer in time'), CALL_TIMEOUT);
+      // On a live connection only silence counts, so the end of a long burst does not fail while Redis is answering.
+      const giveUp = () => call.fail(this.#lastError ?? 'it did not answer in time');
+      const timer = this.ready ? undefined : setTimeout(giveUp, CALL_TIMEOUT);
       const forget = () => {
         clearTimeout(timer);
         this.#waiting.delete(call);

@@ -46,6 +46,17 @@ describe.skipIf(!hasRedis || !hasRedisServer)('a connection', () => {
     await Promise.all(attempts);
   });
 
+  test('rejects a call that meets silence, and reconnects', async () => {
+    const proxy = await startProxy(REDIS_URL);
+    const { connection } = await open(proxy.url);
+    const ping = () => connection.run((redis) => redis.ping());
+    await ping();
+    proxy.blackHole();
+    proxy.restore();
+    await expect(ping()).rejects.toThrow(RedisUnavailableError);
+    expect(await ping()).toBe('PONG');
+  });
+
   test('closes while the server is silent, and rejects what was under way', async () => {
     const proxy = await startProxy(REDIS_URL);
     const { connection } = await open(proxy.url);
