@@ -17,6 +17,7 @@ export { compileOriginTest } from './features/allowed-origins.js';
 export type { CorsOptions } from './features/cors.js';
 export type { HealthCheck, HealthOptions } from './features/health-checks.js';
 export type { Fields, FieldValue } from './input/fields.js';
+export { parseJson } from './input/json.js';
 export { HttpModule } from './module.js';
 export { HttpSettings, type HttpOptions, type PipelineOptions } from './options.js';
 export { Header } from './output/header-decorator.js';
@@ -26,6 +27,7 @@ export { Body, BufferBody, Dto } from './parameters/body-parameters.js';
 export { Accepts, createParamDecorator, Host, IP, Req, Res, UserAgent } from './parameters/context-parameters.js';
 export { Headers, Param, Query } from './parameters/text-parameters.js';
 export { Catch, UseFilters, UseGuards, UseInterceptors, UseMiddleware } from './pipeline/decorators.js';
+export { PipelineCompiler } from './pipeline/pipeline-compiler.js';
 export { Reflector, type MetadataDecorator } from './pipeline/reflector.js';
 export type { ConnectMiddleware, ErrorFilter, Guard, Interceptor, Middleware, Next, Step } from './pipeline/roles.js';
 export { HttpRequest } from './request.js';
@@ -43,6 +45,7 @@ export {
   Post,
   Put,
   routeDeclarations,
+  routeSetUps,
   type ControllerOptions,
   type RouteOptions,
 } from './routing/decorators.js';
@@ -52,6 +55,7 @@ export { Router } from './routing/router.js';
 export { UrlBuilder } from './routing/url-builder.js';
 export type { ListenOptions } from './server/address.js';
 export { HttpServer } from './server/http-server.js';
+export { isUpgrade } from './server/upgrade.js';
 export type { FileOptions, FileRule } from './uploads/file-rule.js';
 export { Files } from './uploads/files-parameter.js';
 export { UploadedFile } from './uploads/uploaded-file.js';

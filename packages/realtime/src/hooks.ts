@@ -1,4 +1,4 @@
-import type { Annotation } from '#core';
+import { andThen, Invoker, type Annotation, type Binding, type MaybePromise, type Scope } from '#core';
 import type { HttpContext, Route, Step } from '#http';
 
 export type HookName = 'connection' | 'error' | 'close';
@@ -6,15 +6,32 @@ export type HookName = 'connection' | 'error' | 'close';
 /** For each hook, a step that calls the controller's methods for it in order; absent where there are none. */
 export type Hooks = Partial<Record<HookName, Step>>;
 
-export function compileHooks(route: Route, annotation: Annotation<HookName>): Hooks {
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+export function compileHooks(route: Route, annotation: Annotation<HookName>, except?: HookName): Hooks {
   const hooks: Hooks = {};
   for (const [method, name] of annotation.methods(route.target.type)) {
+    if (name === except) continue;
     const takesError = name === 'error';
     const call = route.compile(method, ({ token }) => (takesError && token === Error ? errorOf : undefined));
     const earlier = hooks[name];
     hooks[name] = earlier ? async (ctx) => (await earlier(ctx), call(ctx)) : call;
   }
   return hooks;
+}
+
+/** Compiles a hook in two halves: the step reads and checks its parameters, and what it returns makes the call. */
+export function compileDeferred(route: Route, method: string): (ctx: HttpContext) => MaybePromise<() => unknown> {
+  const call = (scope: Scope, args: unknown[]) =>
+    andThen(route.target.binding.resolve(scope), (instance) => (instance as Methods)[method]!(...args));
+  const resolve = (scope: Scope): Methods => ({
+    [method]:
+      (...args) =>
+      () =>
+        call(scope, args),
+  });
+  const target = { type: route.target.type, method, binding: { resolve } as Binding };
+  return route.injector.get(Invoker).compile(target, { host: route }) as ReturnType<typeof compileDeferred>;
 }
 
 function errorOf({ error }: HttpContext): Error {

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createServer as createPlainServer, type Server } from 'node:http';
+import { createServer as createPlainServer, type IncomingMessage, type Server } from 'node:http';
 import path from 'node:path';
 import type { TlsOptions } from 'node:tls';
 import { BootError } from '#core';
@@ -7,7 +7,11 @@ import type { HttpSettings } from '../options.js';
 import { createHttp2Server } from './http2.js';
 
 /** The Node server that the options ask for: plain, TLS, or HTTP/2. `root` is where certificate files are found. */
-export function createServer({ options: { tls, http2 }, timeout, keepAlive }: HttpSettings, root: string): Server {
+export function createServer(
+  { options: { tls, http2 }, timeout, keepAlive }: HttpSettings,
+  root: string,
+  Request?: typeof IncomingMessage,
+): Server {
   const headersTimeout = timeout || 60_000;
   const timeouts = {
     keepAliveTimeout: keepAlive,
@@ -16,14 +20,14 @@ export function createServer({ options: { tls, http2 }, timeout, keepAlive }: Ht
     requestTimeout: 0,
     connectionsCheckingInterval: Math.min(Math.ceil(headersTimeout / 4), 5000),
   };
-  if (!tls && !http2) return createPlainServer(timeouts);
+  if (!tls && !http2) return createPlainServer({ ...timeouts, IncomingMessage: Request });
 
   try {
     if (!tls) throw new Error('HTTP/2 needs TLS');
     if (!tls.pfx && !tls.SNICallback && !(tls.key && tls.cert)) throw new Error('It has no key or no cert');
     const secure = { handshakeTimeout: headersTimeout, ...withFiles(tls, root) };
-    if (http2) return createHttp2Server(secure, timeouts);
-    return process.getBuiltinModule('node:https').createServer({ ...secure, ...timeouts });
+    if (http2) return createHttp2Server({ ...secure, Http1IncomingMessage: Request }, timeouts);
+    return process.getBuiltinModule('node:https').createServer({ ...secure, ...timeouts, IncomingMessage: Request });
   } catch (cause) {
     const fix = 'Give a key and a cert that belong together, each as PEM or as the path of a PEM file.';
     throw new BootError([{ code: 'TENON_BAD_OPTION', at: 'http.tls', message: `${(cause as Error).message}.`, fix }]);

@@ -5,9 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Environment } from '#config';
 import { BuiltIn } from '#core';
 import { HttpSettings } from '../options.js';
+import { Router } from '../routing/router.js';
 import { cannotListen, resolveAddress, urlOf, type ListenOptions } from './address.js';
 import { createServer } from './create-server.js';
 import { Dispatcher } from './dispatcher.js';
+import { dispatchUpgrade, upgradingOnlyGateways } from './upgrade.js';
 
 /** How long connections with no request in flight get to finish sending one, or receiving an answer, at shutdown. */
 const LAST_CALL = 250;
@@ -22,8 +24,11 @@ export class HttpServer {
     private readonly dispatcher: Dispatcher,
     private readonly env: Environment,
     private readonly settings: HttpSettings,
+    router: Router,
   ) {
-    this.server = createServer(settings, env.root).on('request', dispatcher.dispatch);
+    const Request = router.routes.some(({ kind }) => kind === 'ws') ? upgradingOnlyGateways(router) : undefined;
+    this.server = createServer(settings, env.root, Request).on('request', dispatcher.dispatch);
+    if (Request) this.server.on('upgrade', dispatchUpgrade(dispatcher.dispatch));
 
     const sockets = this.#sockets;
     function forget(this: Socket) {

@@ -1,12 +1,11 @@
 import { validateHeaderValue, type Server, type ServerOptions } from 'node:http';
 import type { SecureServerOptions, ServerHttp2Session } from 'node:http2';
-import type { TlsOptions } from 'node:tls';
 
 /** How many requests one connection may have open. Node sets no limit. */
 const MAX_STREAMS = 256;
 
 /** An HTTP/2 server with HTTP/1.1 fallback, which the rest of Tenon can treat as an HTTP/1.1 one. */
-export function createHttp2Server(tls: TlsOptions, timeouts: ServerOptions): Server {
+export function createHttp2Server(tls: SecureServerOptions, timeouts: ServerOptions): Server {
   const server = process.getBuiltinModule('node:http2').createSecureServer({
     ...tls,
     ...messageClasses(),

@@ -1,0 +1,64 @@
+import type { PayloadHost } from '#core';
+import { HttpContext, PipelineCompiler, Route, routeSetUps, type MetadataDecorator } from '#http';
+import { BINARY, messageHandlers, type EventName } from './annotations.js';
+
+/** One message's scope. It sees what the handshake stored, and its request is the handshake's. */
+export class MessageContext extends HttpContext {
+  constructor(
+    private readonly handshake: HttpContext,
+    route: Route,
+    readonly payload?: unknown,
+  ) {
+    super(route.injector, route, handshake.request, handshake.response, handshake);
+  }
+
+  override get signal(): AbortSignal {
+    return this.handshake.signal;
+  }
+}
+
+/** A message handler with the stages on its own method. Those of the app and the class ran on the handshake. */
+class MessageRoute extends Route implements PayloadHost {
+  readonly receivesPayload = true;
+
+  constructor(
+    private readonly handshake: Route,
+    method: string,
+  ) {
+    super(
+      handshake.injector,
+      { method: 'GET', path: handshake.path, kind: 'ws' },
+      { ...handshake.target, method },
+      [],
+      {},
+    );
+  }
+
+  override metadata<T>(decorator: MetadataDecorator<T>): T | undefined {
+    const own = super.metadata(decorator);
+    return own === undefined ? this.handshake.metadata(decorator) : own;
+  }
+}
+
+/** The handlers of a gateway, by event. */
+export function compileMessageRoutes(handshake: Route): Map<EventName, Route> {
+  const routes = new Map<EventName, Route>();
+  for (const [method, event] of messageHandlers.methods(handshake.target.type)) {
+    const route = new MessageRoute(handshake, method);
+    const refuse = (message: string, fix: string) => route.report({ code: 'TENON_BAD_GATEWAY', message, fix });
+    for (const setUp of route.recorded(routeSetUps)) setUp(route);
+    route.injector.get(PipelineCompiler).compile(route, route.compile(method));
+
+    const rival = routes.get(event);
+    const what = event === BINARY ? 'Binary frames are' : `The event "${event}" is`;
+    if (rival) refuse(`${what} already handled by ${rival.at}.`, 'Remove one of the two handlers.');
+    if (event !== BINARY && typeof event !== 'string')
+      refuse('Its event has no name.', "Give one, as in @OnMessage('say').");
+    if (route.pipeline.middleware.length + route.pipeline.filters.length > 0) {
+      const fix = 'Move them to the class, for the handshake, or use an interceptor.';
+      refuse('Middleware and filters shape an HTTP response, and a message has none.', fix);
+    }
+    routes.set(event, route);
+  }
+  return routes;
+}
