@@ -207,10 +207,14 @@ describe('the handshake', () => {
   });
 
   test.each([false, true])('works over TLS, with http2: %s', async (http2) => {
-    const { open, url } = await chat({ http: { tls, http2 } });
+    const { open } = await chat({ http: { tls, http2 } });
     expect(await (await open()).request('note', 1)).toBeNull();
     await expect(open({}, '/nowhere')).rejects.toMatchObject({ status: 404 });
-    if (http2) expect(await connectHttp2(url).send('GET', '/rooms/a')).toMatchObject({ status: 426 });
+  });
+
+  test('is asked for with a 426 over HTTP/2', async () => {
+    const { url } = await chat({ http: { tls, http2: true } });
+    expect(await connectHttp2(url).send('GET', '/rooms/a')).toMatchObject({ status: 426 });
   });
 });
 
@@ -297,6 +301,27 @@ describe('a socket', () => {
     expect(await socket.closed).toEqual({ code: 4000, reason: 'Kicked' });
     await until('closed 4000');
     expect(seen.events).toEqual(['closed 4000']);
+  });
+
+  test('can be closed through Channels', async () => {
+    const { app, open, until } = await chat();
+    const socket = await open();
+    await app.get(Channels).closeClient((await socket.request('id')) as string);
+    expect(await socket.closed).toMatchObject({ code: 1000 });
+    await until('closed 1000');
+  });
+
+  test('that is cut runs its close hook once, after the connection hook', async () => {
+    const { app, url, seen } = await chat();
+    seen.hold();
+    const accepted = once(app.server, 'connection');
+    (await bareSocket(url)).terminate();
+    const [tcp] = await accepted;
+    await vi.waitUntil(() => tcp.closed, { timeout: 15_000 });
+    expect(seen.events).toEqual([]);
+    seen.release();
+    await app.close();
+    expect(seen.events).toEqual(['closed 1006']);
   });
 
   test('is closed if its connection hook throws', async () => {
