@@ -4,10 +4,11 @@ import { AuthorsModule } from './authors/authors.module.js';
 import { BooksModule } from './books/books.module.js';
 import { CoversModule } from './covers/covers.module.js';
 import { OrdersModule } from './orders/orders.module.js';
+import { StockModule } from './stock/stock.module.js';
 
 @App({
   root: path.join(import.meta.dirname, '..'),
-  imports: [AuthorsModule, BooksModule, CoversModule, OrdersModule],
-  http: { prefix: '/api' },
+  imports: [AuthorsModule, BooksModule, CoversModule, OrdersModule, StockModule],
+  http: { prefix: '/api', static: ['public'] },
 })
 export class Bookshop {}

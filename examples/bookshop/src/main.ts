@@ -5,7 +5,7 @@ const app = await createApp(Bookshop);
 const url = await app.listen();
 
 console.log(`
-The bookshop is open at ${url}/api/books
+The bookshop is open at ${url}/
 
 List the books with their authors and ratings:
   curl -g '${url}/api/books?include=author[ratings]'

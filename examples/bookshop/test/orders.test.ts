@@ -57,6 +57,17 @@ test('the feed shows orders that went through, without the buyer', async () => {
   expect(message.text).not.toContain('reader@example.com');
 });
 
+test('lists the latest 50 orders, newest first and without the buyer', async () => {
+  const { admin, visitor } = await openShop();
+  await visitor.get('/api/orders/recent').expect(200, []);
+  await admin.patch('/api/books/1').send({ stock: 51 }).expect(200);
+  for (let n = 0; n < 51; n++) await order(visitor, [1, 1]).expect(201);
+
+  const { body, text } = await visitor.get('/api/orders/recent').expect(200);
+  expect(body.map(({ id }) => id)).toEqual(Array.from({ length: 50 }, (_, age) => 51 - age));
+  expect(text).not.toContain('reader@example.com');
+});
+
 test('a watcher who reconnects gets the orders in between', async () => {
   const { app, visitor } = await openShop();
   const first = await openSse(app, '/api/orders/live');

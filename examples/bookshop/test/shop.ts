@@ -1,6 +1,7 @@
 import request from 'supertest';
 import { createTestApp } from 'tenonjs/testing';
 import { onTestFinished } from 'vitest';
+import { ROOT, startProcess } from '../../../test/support/process.js';
 import { Bookshop } from '../src/app.js';
 
 const TOKEN = 'test-token';
@@ -10,6 +11,16 @@ export async function openShop(env = {}) {
   const app = await createTestApp(Bookshop, { env: { ADMIN_TOKEN: TOKEN, ...env } });
   onTestFinished(() => app.close());
   return { app, visitor: request(app.server), admin: request.agent(app.server).auth(TOKEN, { type: 'bearer' }) };
+}
+
+/** The built shop as a process of its own, with a client for the admin. */
+export async function startShop(env = {}) {
+  const shop = startProcess(process.execPath, ['examples/bookshop/dist/main.js'], {
+    cwd: ROOT,
+    env: { APP_LISTEN: '127.0.0.1:0', ADMIN_TOKEN: TOKEN, ...env },
+  });
+  const [, url] = await shop.printed(/open at (\S+)\/\n/);
+  return { ...shop, url, admin: request.agent(url).auth(TOKEN, { type: 'bearer' }) };
 }
 
 /** The fields that a 422 finds fault with, as `path: rule`. */

@@ -3,6 +3,7 @@ import { AdminGuard } from '../admin/admin.guard.js';
 import { Checkout } from './checkout.js';
 import { PlaceOrder } from './order.dto.js';
 import { ORDERS_CHANNEL } from './order.feed.js';
+import { withoutBuyer } from './order.js';
 import { OrderStore } from './order.store.js';
 import { SoldOutFilter } from './sold-out.filter.js';
 
@@ -17,6 +18,11 @@ export class OrderController {
   @UseFilters(SoldOutFilter)
   place(@Body() order: PlaceOrder) {
     return this.checkout.place(order);
+  }
+
+  @Get('/recent')
+  async recent() {
+    return (await this.orders.latest(50)).map(withoutBuyer);
   }
 
   @Sse('/live')

@@ -11,6 +11,12 @@ export class OrderStore {
     return order;
   }
 
+  /** Newest first. */
+  async latest(count: number): Promise<Order[]> {
+    const newest = this.orders.size;
+    return Promise.all(Array.from({ length: Math.min(count, newest) }, (_, age) => this.get(newest - age)));
+  }
+
   async add(fields: Omit<Order, 'id'>): Promise<Order> {
     const order = { id: this.orders.size + 1, ...fields };
     this.orders.set(order.id, order);

@@ -13,3 +13,8 @@ export interface Order {
   readonly totalCents: number;
   readonly placedAt: Date;
 }
+
+/** What anyone may see of an order. */
+export function withoutBuyer({ id, items, totalCents, placedAt }: Order): Omit<Order, 'email'> {
+  return { id, items, totalCents, placedAt };
+}

@@ -1,0 +1,78 @@
+import { api, RETRY_MS } from './api.js';
+import { fill, fromTemplate, money, showConnection } from './view.js';
+
+const MAX_ROWS = 50;
+
+/** Keeps `list` showing the latest orders, newest first. Calls `onChange` when the stock may have changed. */
+export function watchOrders(list, onChange) {
+  const indicator = document.querySelector('#feed-state');
+  const problem = document.querySelector('#feed-problem');
+  let latestLoad;
+
+  const rowOf = (order) => [...list.children].find((row) => row.dataset.key === keyOf(order));
+  const trim = () => [...list.children].slice(MAX_ROWS).forEach((row) => row.remove());
+
+  // The stream sends each order once, so every event gets a row. Only a fetched order can be there already.
+  function add(order) {
+    const known = rowOf(order);
+    if (known?.dataset.source === 'fetch') known.remove();
+    list.prepend(orderRow(order, 'stream'));
+    trim();
+    onChange();
+  }
+
+  /** Starts the list afresh. The stream is open by now, so no order can fall between it and the fetch. */
+  async function reload() {
+    const load = (latestLoad = api('/orders/recent'));
+    list.replaceChildren();
+    list.ariaBusy = 'true';
+    try {
+      const orders = await load;
+      if (load !== latestLoad) return;
+      list.append(...orders.filter((order) => !rowOf(order)).map((order) => orderRow(order, 'fetch')));
+      trim();
+      list.ariaBusy = 'false';
+      problem.hidden = true;
+    } catch (error) {
+      if (load !== latestLoad) return;
+      problem.textContent = `Earlier orders are missing. ${error.message}`;
+      problem.hidden = false;
+      setTimeout(() => load === latestLoad && reload(), RETRY_MS);
+    }
+  }
+
+  function connect() {
+    const feed = new EventSource('/api/orders/live');
+    feed.addEventListener('order', ({ data }) => add(JSON.parse(data)));
+    // After a reconnect the server replays what was missed, or sends a reset if it cannot.
+    feed.addEventListener('open', reload, { once: true });
+    feed.addEventListener('tenon:reset', reload);
+    feed.addEventListener('open', () => {
+      showConnection(indicator, true);
+      onChange();
+    });
+    feed.addEventListener('error', () => {
+      showConnection(indicator, false);
+      // The browser reconnects by itself, except after an HTTP error such as a proxy's 502.
+      if (feed.readyState === EventSource.CLOSED) setTimeout(connect, RETRY_MS);
+    });
+  }
+
+  connect();
+}
+
+// Each process counts its own orders, so the number alone does not name one.
+const keyOf = ({ id, placedAt }) => `${id} ${placedAt}`;
+
+function orderRow(order, source) {
+  const row = fromTemplate('order-row');
+  Object.assign(row.dataset, { key: keyOf(order), source });
+  fill(row, {
+    items: order.items.map(({ quantity, title }) => `${quantity} × ${title}`).join('\n'),
+    number: `#${order.id}`,
+    time: new Date(order.placedAt).toLocaleTimeString(),
+    total: money(order.totalCents),
+    status: 'Placed',
+  });
+  return row;
+}
