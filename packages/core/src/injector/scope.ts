@@ -4,12 +4,19 @@ import type { MaybePromise } from '../maybe-promise.js';
 import type { Injector } from './injector.js';
 import type { InjectionToken } from './token.js';
 
+interface Held {
+  readonly token: InjectionToken;
+  instance: unknown;
+  readonly next: Held | undefined;
+}
+
 /** One unit of work: a request, a job or a message. It holds that work's request-scoped providers. */
 export class Scope {
   readonly #injector: Injector;
   readonly #parent: Scope | undefined;
   #id: string | undefined;
-  #instances: Map<InjectionToken, unknown> | undefined;
+  /** Newest first. A scope holds few, so a list is smaller and quicker to make than a Map. */
+  #instances: Held | undefined;
   #deferred: (() => unknown)[] | undefined;
   #aborter: AbortController | undefined;
   #ended = false;
@@ -47,22 +54,26 @@ export class Scope {
 
   /** Stores the instance of a request-scoped provider for the rest of this work. */
   set<T>(token: InjectionToken<T>, instance: T): void {
-    (this.#instances ??= new Map()).set(token, instance);
+    const held = this.#own(token);
+    if (held) held.instance = instance;
+    else this.#instances = { token, instance, next: this.#instances };
   }
 
   /** True if this work already has an instance of a request-scoped provider. */
   has(token: InjectionToken): boolean {
-    return this.#instances?.has(token) || (this.#parent?.has(token) ?? false);
+    return this.#own(token) !== undefined || (this.#parent?.has(token) ?? false);
   }
 
   /** The instance that this work already has, if any. Builds nothing. */
   peek<T>(token: InjectionToken<T>): T | undefined {
-    return this.#instances?.has(token) ? (this.#instances.get(token) as T) : this.#parent?.peek(token);
+    const held = this.#own(token);
+    return held ? (held.instance as T) : this.#parent?.peek(token);
   }
 
   /** Runs a clean-up when this work ends, last added first; at once if it has ended. */
   defer(cleanup: () => unknown): void {
-    (this.#deferred ??= []).push(cleanup);
+    if (this.#deferred) this.#deferred.push(cleanup);
+    else this.#deferred = [cleanup];
     if (this.#ended) void this.end();
   }
 
@@ -78,6 +89,12 @@ export class Scope {
 
   protected createId(): string {
     return randomUUID();
+  }
+
+  #own(token: InjectionToken): Held | undefined {
+    let held = this.#instances;
+    while (held && held.token !== token) held = held.next;
+    return held;
   }
 
   async #cleanUp(deferred: (() => unknown)[]): Promise<void> {

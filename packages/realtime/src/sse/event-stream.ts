@@ -90,7 +90,7 @@ export class EventStream extends Client implements SseStream {
     return new Promise((resolve) => {
       this.#onClose = resolve;
       if (this.closed) return this.#end();
-      this.#ctx.response.raw.on('close', () => this.close());
+      this.#ctx.response.raw.on('close', this.close.bind(this));
       if (this.#frames) this.#outbox.schedule(this);
     });
   }
@@ -139,6 +139,8 @@ export class EventStream extends Client implements SseStream {
     if (this.closed) return;
     this.detach();
     if (this.#onClose) this.#end();
+    // Also for a stream that never opened, so that its handler's timers and listeners are let go.
+    else this.#ctx.abort();
   }
 
   #end(): void {

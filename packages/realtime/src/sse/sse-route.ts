@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Annotation } from '#core';
 import { ErrorPresenter, type HttpContext, type Route, type Step } from '#http';
 import { Hub } from '../channels/hub.js';
@@ -43,19 +42,17 @@ export class SseRoute {
   async #setUp(ctx: HttpContext, handler: Step): Promise<void> {
     const stream = new EventStream(ctx, this.hub, this.outbox);
     ctx.set(SseStream, stream);
-    // The signal aborts for a stream that never opened too, so that its handler's timers and listeners are let go.
-    ctx.defer(() => {
-      stream.close();
-      ctx.abort();
-    });
+    ctx.defer(stream.close.bind(stream));
     const source = toSource(await handler(ctx), ctx, (error) => this.presenter.log(ctx, error));
     ctx.response.responder = () => this.#serve(ctx, stream, source);
   }
 
-  async #serve(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> {
+  // Not async: an idle stream would keep the suspended call in memory.
+  #serve(ctx: HttpContext, stream: EventStream, source: Source | undefined): Promise<void> | void {
     const { response } = ctx;
-    if (response.closed) return ctx.abort();
+    if (response.closed) return;
     const status = response.statusCode;
+    response.responder = undefined;
     response.raw.writeHead(status, HEADERS).flushHeaders();
     // 204 is how a server tells an EventSource to stop reconnecting.
     if (status === 204 || ctx.request.method === 'HEAD') return void response.raw.end();
@@ -64,10 +61,24 @@ export class SseRoute {
     const greeted = this.#greet(ctx);
     const running = this.#run(ctx, stream, greeted, source);
     if (this.hub.closing) stream.close();
+    const needsWindDown = source || Object.keys(this.hooks).length > 0;
+    return needsWindDown ? this.#windDown(ctx, stream, closed, greeted, running) : closed;
+  }
+
+  async #windDown(
+    ctx: HttpContext,
+    stream: EventStream,
+    closed: Promise<void>,
+    greeted: Promise<void>,
+    running: Promise<void>,
+  ) {
     await closed;
     // The close hook undoes what the connection hook did, so it must come second. `#run` reports a failure.
     await greeted.catch(() => {});
-    await Promise.race([running, sleep(WIND_DOWN, undefined, { ref: false })]);
+    await new Promise((resolve) => {
+      const timer = setTimeout(resolve, WIND_DOWN).unref();
+      void running.then(() => resolve(clearTimeout(timer)));
+    });
     if (stream.failure) await this.#callHook('error', ctx, stream.failure);
     await this.#callHook('close', ctx);
   }
