@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
@@ -24,4 +24,9 @@ export async function startServer(name, { env, flags = [] } = {}) {
     exited.then(() => Promise.reject(new Error(`${name} exited before it listened`))),
   ]);
   return { name, url, pid: child.pid, stop: () => (child.kill('SIGKILL'), exited) };
+}
+
+/** For a benchmark that makes the load itself. */
+export function moveToLoadCore() {
+  execFileSync('taskset', ['-apc', LOAD_CORE, String(process.pid)]);
 }
