@@ -34,12 +34,17 @@ export class Application {
     if (this.closed) throw new Error('The app has been closed');
     try {
       const url = await this.get(HttpServer).listen(options);
-      this.#ignoreSignals ??= closeOnSignals(() => this.#stop(), this.get(Logger));
+      this.closeOnSignals();
       return url;
     } catch (error) {
       await this.close();
       throw error;
     }
+  }
+
+  /** Lets SIGTERM and SIGINT close the app gracefully, in a process that does not call `listen()`. */
+  closeOnSignals(): void {
+    if (!this.#closing) this.#ignoreSignals ??= closeOnSignals(() => this.#stop(), this.get(Logger));
   }
 
   /** Finishes the work in progress, then shuts every provider down. */

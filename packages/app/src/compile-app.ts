@@ -9,6 +9,7 @@ import {
   type LogLevel,
   type Provider,
 } from '#core';
+import { EventsModule } from '#events';
 import { HttpModule } from '#http';
 import { RealtimeModule } from '#realtime';
 import { TRANSFORMER_OPTIONS } from '#transformers';
@@ -46,6 +47,7 @@ export async function compileApp(type: Class, options: CreateAppOptions & Config
   ];
   const modules = [
     config,
+    EventsModule,
     HttpModule.configure(app.http ?? {}, app),
     report.attempt('realtime', () => RealtimeModule.configure(app.realtime ?? {})) ?? RealtimeModule.configure({}),
     { providers },

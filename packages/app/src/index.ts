@@ -127,3 +127,5 @@ export {
   type Message,
   type RealtimeOptions,
 } from '#realtime';
+
+export { Event, Events, ListensTo, type EmitOptions, type QueueChoice } from '#events';

@@ -1,2 +1,2 @@
-export { Application } from './application.js';
+export { Application, createApp } from './application.js';
 export { compileApp, type CreateAppOptions } from './compile-app.js';

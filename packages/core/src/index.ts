@@ -23,3 +23,5 @@ export { Logger, LOGGER_OPTIONS } from './logging/logger.js';
 export { LOG_LEVELS, type LoggerOptions, type LogLevel } from './logging/pino.js';
 export { andThen, isThenable, settleAll, type MaybePromise } from './maybe-promise.js';
 export { MAX_TIMER, toBytes, toCount, toMilliseconds, type Duration, type Size } from './units.js';
+export { decodeValue, encodeValue, NewerFormatError } from './value-encoding.js';
+export { WorkReports, type WorkReport } from './work-reports.js';

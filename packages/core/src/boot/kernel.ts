@@ -67,7 +67,7 @@ export class Kernel {
     setMaxListeners(0, deadline.signal);
     const timer = setTimeout(() => deadline.abort(), Math.min(timeout, MAX_TIMER));
     let clean = true;
-    await this.#lifecycle.stop(deadline.signal, (err, at) => {
+    await this.#lifecycle.stop(deadline.signal, timeout, (err, at) => {
       clean = false;
       this.injector.get(Logger).error({ err }, `${at} failed`);
     });

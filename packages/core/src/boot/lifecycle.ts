@@ -6,8 +6,8 @@ export interface LifecycleHooks {
   onInit?(): unknown;
   /** When every singleton has been initialised. */
   onReady?(): unknown;
-  /** When shutdown begins: take no new work and finish what runs. The signal aborts when time is up. */
-  onDrain?(deadline: AbortSignal): unknown;
+  /** When shutdown begins: take no new work and finish what runs. The signal aborts after `timeout` ms. */
+  onDrain?(deadline: AbortSignal, timeout: number): unknown;
   /** After draining, in reverse order; for a request-scoped provider, when its scope ends. */
   onShutdown?(): unknown;
 }
@@ -31,8 +31,8 @@ export class Lifecycle {
   }
 
   /** Drains all providers at once, then shuts them down in reverse order. One failure stops none of the others. */
-  async stop(deadline: AbortSignal, failed: FailureHandler): Promise<void> {
-    const drained = Promise.all(this.#started.map((instance) => call(instance, 'onDrain', failed, deadline)));
+  async stop(deadline: AbortSignal, timeout: number, failed: FailureHandler): Promise<void> {
+    const drained = Promise.all(this.#started.map((instance) => call(instance, 'onDrain', failed, deadline, timeout)));
     await within(drained, deadline, () => failed(new Error('It did not finish in time'), 'onDrain'));
     for (let instance; (instance = this.#started.pop());) {
       const at = `${instance.constructor.name}.onShutdown`;
@@ -62,9 +62,10 @@ async function call(
   hook: keyof LifecycleHooks,
   failed: FailureHandler,
   deadline?: AbortSignal,
+  timeout?: number,
 ): Promise<void> {
   try {
-    await instance[hook]?.(deadline!);
+    await instance[hook]?.(deadline!, timeout!);
   } catch (error) {
     failed(error, `${instance.constructor.name}.${hook}`);
   }

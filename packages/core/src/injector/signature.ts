@@ -23,7 +23,13 @@ export interface Signature {
 }
 
 /** Reads the parameters of a method or, with no method, of the constructor. Either may be inherited. */
-export function readSignature(type: AbstractClass, method: string | undefined, report: BootReport): Signature {
+export function readSignature(
+  type: AbstractClass,
+  method: string | undefined,
+  report: BootReport,
+  /** The types of a method that has no decorator, and so no metadata. */
+  assumed: readonly unknown[] = [],
+): Signature {
   const at = method ? `${type.name}.${method}` : `${type.name} constructor`;
   const typesOf = (owner: AbstractClass): unknown[] | undefined =>
     method
@@ -31,16 +37,17 @@ export function readSignature(type: AbstractClass, method: string | undefined, r
       : Reflect.getOwnMetadata('design:paramtypes', owner);
 
   const owner = lineage(type).find(typesOf) ?? type;
-  const types = typesOf(owner) ?? [];
+  const types = typesOf(owner) ?? assumed;
   const declared: number = method ? (type.prototype[method]?.length ?? 0) : type.length;
   const ownConstructorUnseen = !method && owner !== type && declared > 0;
-  if (ownConstructorUnseen || (!typesOf(owner) && declared > 0)) {
+  if (ownConstructorUnseen || (!typesOf(owner) && declared > assumed.length)) {
     report.add({
       code: 'TENON_NO_METADATA',
       at,
       message: 'The types of its parameters were not recorded.',
       fix:
         (method ? '' : `Add @Injectable() to ${type.name}. If it has a decorator already: `) +
+        (assumed.length > 0 ? 'Mark its first parameter with @Payload(). If it has a decorator already: ' : '') +
         'Set "emitDecoratorMetadata" and "experimentalDecorators" to true in tsconfig.json and compile with tsc. ' +
         'tsx and esbuild record no types.',
     });

@@ -3,6 +3,7 @@ import type { Class } from '../class.js';
 import type { Binding } from '../injector/binding.js';
 import { BuiltIn } from '../injector/decorators.js';
 import { Injector } from '../injector/injector.js';
+import type { PayloadHost, PayloadScope } from '../injector/payload-scope.js';
 import { readArguments, type Reader } from '../injector/readers.js';
 import type { Scope } from '../injector/scope.js';
 import { readSignature, type Parameter } from '../injector/signature.js';
@@ -22,6 +23,8 @@ export interface InvokerOptions<S> {
   host?: unknown;
   /** Claims a parameter that has no decorator, ahead of the injector. */
   supply?(parameter: Parameter): Reader<S> | undefined;
+  /** The types of its parameters, should the method have no decorator at all. */
+  assumed?: readonly unknown[];
 }
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
@@ -35,7 +38,7 @@ export class Invoker {
   ) {}
 
   compile<S extends Scope>({ type, binding, method }: MethodRef, options: InvokerOptions<S> = {}): Reader<S> {
-    const { owner, parameters } = readSignature(type, method, this.report);
+    const { owner, parameters } = readSignature(type, method, this.report, options.assumed);
     const readers = parameters.map((parameter): Reader<S> => {
       const planner = planners.own(owner, method).find(({ index }) => index === parameter.index);
       if (!planner) return options.supply?.(parameter) ?? this.injector.dependency(parameter);
@@ -47,6 +50,13 @@ export class Invoker {
       const args = readArguments(readers, scope);
       return args instanceof Promise ? args.then((ready) => call(scope, ready)) : call(scope, args);
     };
+  }
+
+  /** As `compile`, for a method that is given a payload: as its first parameter, or where it says `@Payload`. */
+  compileForPayload(target: MethodRef, assumed?: readonly unknown[]): Reader<PayloadScope> {
+    const host: PayloadHost = { receivesPayload: true, injector: this.injector };
+    const supply = ({ index, token }: Parameter) => (index === 0 && !this.injector.has(token) ? payloadOf : undefined);
+    return this.compile(target, { host, supply, assumed });
   }
 
   /** Binds a class that plays a role with up to two fixed arguments, such as a guard, and checks that it has the method. */
@@ -68,6 +78,8 @@ export class Invoker {
     };
   }
 }
+
+const payloadOf = (scope: PayloadScope) => scope.payload;
 
 function callMethod(binding: Binding, method: string, scope: Scope, args: unknown[]): unknown {
   const instance = binding.resolve(scope) as Methods | Promise<Methods>;

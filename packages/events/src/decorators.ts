@@ -1,0 +1,20 @@
+import { Annotation, type AbstractClass } from '#core';
+import type { QueuedListenerOptions } from './event-queue.js';
+
+const eventNames = new Annotation<string>();
+
+export const subscriptions = new Annotation<{ event: AbstractClass | string; options?: QueuedListenerOptions }>();
+
+/** Marks a class as an event. Queued events are stored under this name, so keep it when you rename the class. */
+export function Event(name: string): ClassDecorator {
+  return eventNames.decorator(name);
+}
+
+/** Calls a method of a provider with each such event. With options, it runs as a job. */
+export function ListensTo(event: AbstractClass | string, options?: QueuedListenerOptions): MethodDecorator {
+  return subscriptions.decorator({ event, options });
+}
+
+export function nameOfEvent(type: unknown): string | undefined {
+  return typeof type === 'function' ? eventNames.nearest(type as AbstractClass)[0] : undefined;
+}

@@ -1,0 +1,105 @@
+import { BuiltIn, CurrentScope, Injector, PayloadScope } from '#core';
+import { nameOfEvent } from './decorators.js';
+import { EventQueue, type QueueChoice } from './event-queue.js';
+import { Listeners, type Listener } from './listeners.js';
+
+export interface EmitOptions {
+  /** A database transaction: queued listeners run if, and only if, it commits. */
+  transaction?: unknown;
+}
+
+/** Events of `@Event` classes, one by one or in a list; or a name with any data. Options come last. */
+type Emission =
+  [name: string, data?: unknown, options?: EmitOptions] | [...events: object[], options: EmitOptions] | object[];
+
+type Observer = (name: string, event: unknown) => boolean | void;
+
+/** Tells listeners what has happened. */
+@BuiltIn()
+export class Events {
+  readonly #observers = new Set<Observer>();
+
+  constructor(
+    private readonly listeners: Listeners,
+    private readonly injector: Injector,
+    private readonly current: CurrentScope,
+  ) {}
+
+  /** Runs the listeners in turn, and stores the queued ones. If any throws, the others still run before it rejects. */
+  async emit(...emission: Emission): Promise<void> {
+    const { events, options } = read(emission);
+    const errors: unknown[] = [];
+    const attempt = (work: Promise<void>) => work.catch((error) => void errors.push(error));
+
+    for (const [name, event] of events) {
+      if ([...this.#observers].map((observe) => observe(name, event)).includes(false)) continue;
+      const choice = await choiceOf(event);
+      if (choice === false) continue;
+
+      const listeners = this.listeners.of(name);
+      const queued = choice ? listeners : listeners.filter((listener) => listener.options);
+      if (queued.length > 0) await attempt(this.#enqueue(queued, event, choice, options));
+      for (const listener of listeners) if (!queued.includes(listener)) await attempt(this.#run(listener, event));
+    }
+    if (errors.length > 0)
+      throw errors.length === 1 ? errors[0] : new AggregateError(errors, `${errors.length} listeners failed`);
+  }
+
+  async emitIf(condition: unknown, ...emission: Emission): Promise<void> {
+    if (condition) await this.emit(...emission);
+  }
+
+  async emitUnless(condition: unknown, ...emission: Emission): Promise<void> {
+    if (!condition) await this.emit(...emission);
+  }
+
+  /** Sees every event before its listeners, and keeps it from them by returning false. Returns a function that stops it. */
+  observe(observer: Observer): () => void {
+    this.#observers.add(observer);
+    return () => this.#observers.delete(observer);
+  }
+
+  async #enqueue(
+    listeners: readonly Listener[],
+    event: unknown,
+    choice: QueueChoice | undefined,
+    options: EmitOptions,
+  ) {
+    if (!this.injector.has(EventQueue))
+      throw new Error(`"${listeners[0]!.event}" asks to be queued, and the app has no QueueModule`);
+    await this.injector
+      .get(EventQueue)
+      .enqueue(listeners, event, typeof choice === 'object' ? choice : {}, options.transaction);
+  }
+
+  async #run(listener: Listener, event: unknown): Promise<void> {
+    const scope = new PayloadScope(this.injector, event, this.current.scope);
+    try {
+      await this.current.run(scope, listener.call);
+    } finally {
+      await scope.end();
+    }
+  }
+}
+
+/** Undefined for an event that leaves it to its listeners. */
+async function choiceOf(event: unknown): Promise<QueueChoice | undefined> {
+  const { shouldBeQueued } = (event ?? {}) as { shouldBeQueued?: () => QueueChoice };
+  return typeof shouldBeQueued === 'function' ? shouldBeQueued.call(event) : undefined;
+}
+
+function read(emission: Emission): { events: [name: string, event: unknown][]; options: EmitOptions } {
+  const [first, data, options = {}] = emission;
+  if (typeof first === 'string') return { events: [[first, data]], options };
+
+  const last = emission.at(-1);
+  const endsInOptions = emission.length > 1 && (last === undefined || last?.constructor === Object);
+  const events = (endsInOptions ? emission.slice(0, -1) : emission).flat().map((event): [string, unknown] => {
+    const name = nameOfEvent(event?.constructor);
+    if (name !== undefined) return [name, event];
+    throw new TypeError(
+      `${event?.constructor?.name ?? String(event as null)} is not an event: add @Event('its.name') to its class, or emit a name`,
+    );
+  });
+  return { events, options: (endsInOptions && last) || {} };
+}

@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import { BuiltIn, CurrentScope, encodeValue, toMilliseconds, type Duration } from '#core';
+import { Connections } from './drivers/connections.js';
+import type { JobOptions } from './jobs/decorator.js';
+import { checkPriority, type JobDefinition } from './jobs/job-registry.js';
+import { termsOf, type Dispatch } from './jobs/terms.js';
+import { QueueSettings } from './options.js';
+import { checkQueueName } from './queue-names.js';
+import { parseVersion } from './worker/version.js';
+
+/** What one dispatch may set, over the options of its `@Job`. */
+export interface DispatchOptions extends Omit<JobOptions, 'payload'> {
+  delay?: Duration;
+  at?: Date;
+  /** Only one unfinished job of this name holds a key in its queue. */
+  key?: string | number;
+  /** If the key is taken: keep that job as it is (the default), or give it this payload and time. */
+  onConflict?: 'skip' | 'replace';
+  /** The ids of the workers that may run it. */
+  workers?: readonly string[];
+  /** The least version of a worker that may run it. */
+  minVersion?: string;
+  /** A database transaction: the job runs if, and only if, it commits. */
+  transaction?: unknown;
+}
+
+/** Turns a payload and options into a stored job. Jobs, queued listeners and cron all come through here. */
+@BuiltIn()
+export class Dispatcher {
+  /** Hears of each queue that this process has added to. */
+  onAdded: (connection: string, queue: string) => void = () => {};
+  readonly #process = randomBytes(6).toString('base64url');
+  #count = 0;
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly settings: QueueSettings,
+    private readonly current: CurrentScope,
+  ) {}
+
+  prepare(definition: JobDefinition, payload: unknown, options: DispatchOptions = {}): Dispatch {
+    const { name, options: own } = definition;
+    const { connection = own.connection ?? 'default', queue = own.queue ?? 'default', key, onConflict, at } = options;
+    this.settings.checkConnection(connection);
+    this.checkQueue(queue);
+    if (onConflict !== undefined && onConflict !== 'skip' && onConflict !== 'replace') {
+      throw new RangeError("onConflict must be 'skip' or 'replace'");
+    }
+    if (key !== undefined && !/^.{1,500}$/s.test(String(key))) throw new RangeError('A key is 1 to 500 characters');
+    if (at !== undefined && !(at instanceof Date && at.getTime() >= 0)) throw new RangeError('at must be a valid Date');
+    if (at && options.delay !== undefined) throw new RangeError('Give a job either delay or at, not both');
+
+    const delay = options.delay === undefined ? 0 : toMilliseconds(options.delay, 'delay');
+    if (!Number.isFinite(delay)) throw new RangeError('delay must be finite');
+    const job = {
+      id: this.#idIn(queue),
+      queue,
+      name,
+      payload: this.encode(payload, `The payload of ${name}`),
+      terms: this.#terms(definition, options),
+      priority: checkPriority(options.priority ?? own.priority ?? 0),
+      runAt: at?.getTime() ?? (delay && Date.now() + delay),
+      key: key === undefined ? undefined : JSON.stringify([name, String(key)]),
+      onConflict,
+    };
+    return { connection, job, delay };
+  }
+
+  /** Resolves to the ids, in order. The jobs of one connection are added together. */
+  async store(dispatches: readonly Dispatch[]): Promise<string[]> {
+    const ids: string[] = [];
+    for (const connection of new Set(dispatches.map((dispatch) => dispatch.connection))) {
+      const jobs = dispatches.filter((dispatch) => dispatch.connection === connection).map(({ job }) => job);
+      const added = await this.connections.get(connection).add(jobs);
+      let next = 0;
+      dispatches.forEach((dispatch, index) => dispatch.connection === connection && (ids[index] = added[next++]!));
+      for (const { queue } of jobs) this.onAdded(connection, queue);
+    }
+    return ids;
+  }
+
+  encode(value: unknown, what: string): string {
+    const text = encodeValue(value, what);
+    const { maxPayload } = this.settings;
+    if (text.length * 3 <= maxPayload || Buffer.byteLength(text) <= maxPayload) return text;
+    throw new RangeError(`${what} is larger than the limit of ${maxPayload} bytes (maxPayload)`);
+  }
+
+  checkQueue(queue: string): void {
+    checkQueueName(queue);
+    if (this.settings.limitsOf(queue)) return;
+    throw new RangeError(`No worker would take the queue "${queue}": list it, or a pattern for it, under queues`);
+  }
+
+  #terms(definition: JobDefinition, options: DispatchOptions): string {
+    const { attempts, backoff, timeout, workers, minVersion } = options;
+    const requestId = this.current.scope?.logFields.requestId;
+    if ((attempts ?? backoff ?? timeout ?? workers ?? minVersion ?? requestId) === undefined) return definition.terms;
+    if (minVersion !== undefined) parseVersion(minVersion);
+    if (workers !== undefined && !(Array.isArray(workers) && workers.length > 0)) {
+      throw new RangeError('workers must list at least one id');
+    }
+    const own = definition.options;
+    const terms = termsOf({
+      attempts: attempts ?? own.attempts,
+      backoff: backoff ?? own.backoff,
+      timeout: timeout ?? own.timeout,
+    });
+    return JSON.stringify({ ...terms, requestId, workers, minVersion });
+  }
+
+  /** Ids of one queue sort by time, which keeps an index on them cheap to add to. */
+  #idIn(queue: string): string {
+    const count = (this.#count++ % 36 ** 4).toString(36).padStart(4, '0');
+    return `${queue}/${Date.now().toString(36)}${this.#process}${count}`;
+  }
+}

@@ -1,0 +1,3 @@
+import type { DriverOptions, QueueDriver } from '../driver.js';
+
+export declare function openSqliteDriver(options: DriverOptions): Promise<QueueDriver>;

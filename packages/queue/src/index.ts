@@ -1,0 +1,13 @@
+export { Cron, type CronOptions, type CronStatus } from './cron/cron-table.js';
+export type { DispatchOptions } from './dispatcher.js';
+export type { JobState } from './drivers/driver.js';
+export type { JobStatus } from './job-status.js';
+export { Job, type JobHandler, type JobOptions } from './jobs/decorator.js';
+export { JobError, PermanentError } from './jobs/errors.js';
+export { JobContext } from './jobs/job-context.js';
+export { QueueModule } from './module.js';
+export type { QueueLimits, QueueOptions } from './options.js';
+export { QueueAdmin, type QueueStats } from './queue-admin.js';
+export { Queue, type PendingJob } from './queue.js';
+export type { WorkerCommand, WorkerStatus } from './worker/roster.js';
+export { runWorker } from './worker/run-worker.js';

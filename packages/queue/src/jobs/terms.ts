@@ -1,0 +1,60 @@
+import { NewerFormatError, toCount, toMilliseconds } from '#core';
+import type { QueuedListenerOptions } from '#events';
+import type { NewJob } from '../drivers/driver.js';
+
+const VERSION = 1;
+const MAX_BACKOFF = 3_600_000;
+
+/** How a job is to be run. They are stored with it, so a change of code applies to later dispatches. */
+export interface Terms {
+  readonly v: number;
+  readonly attempts: number;
+  /** One wait, which doubles, or a list of waits. */
+  readonly backoff: number | readonly number[];
+  readonly timeout?: number;
+  readonly requestId?: string;
+  readonly workers?: readonly string[];
+  readonly minVersion?: string;
+  /** The jobs that follow. */
+  readonly chain?: readonly Dispatch[];
+}
+
+/** A job and where it goes. */
+export interface Dispatch {
+  readonly connection: string;
+  readonly job: NewJob;
+  /** For a step of a chain, whose delay counts from the end of the step before. */
+  readonly delay?: number;
+}
+
+export function termsOf({ attempts = 3, backoff = 1000, timeout }: QueuedListenerOptions): Terms {
+  const wait = (duration: string | number) => toMilliseconds(duration, 'backoff');
+  return {
+    v: VERSION,
+    attempts: toCount(attempts, 'attempts'),
+    backoff: typeof backoff === 'object' ? backoff.map(wait) : wait(backoff),
+    timeout: timeout === undefined ? undefined : toMilliseconds(timeout, 'timeout'),
+  };
+}
+
+export function parseTerms(text: string): Terms {
+  const terms = JSON.parse(text) as Terms;
+  if (terms.v > VERSION) throw new NewerFormatError('The job', terms.v, VERSION);
+  return terms;
+}
+
+/** The first step of a chain, carrying the others. */
+export function headOf([first, ...chain]: readonly Dispatch[]): Dispatch {
+  const { connection, job, delay } = first!;
+  const terms = chain.length > 0 ? JSON.stringify({ ...parseTerms(job.terms), chain }) : job.terms;
+  return { connection, job: { ...job, terms, runAt: delay ? Date.now() + delay : job.runAt } };
+}
+
+/** Up to a quarter is added at random, so that jobs which failed together do not come back together. */
+export function waitAfter(attempt: number, { backoff }: Terms): number {
+  const wait =
+    typeof backoff === 'number'
+      ? Math.min(backoff * 2 ** Math.min(attempt - 1, 32), Math.max(backoff, MAX_BACKOFF))
+      : (backoff[attempt - 1] ?? backoff.at(-1) ?? 0);
+  return Math.round(wait * (1 + Math.random() / 4));
+}

@@ -1,0 +1,136 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BuiltIn, CurrentScope, decodeValue, toMilliseconds, type Class, type Duration } from '#core';
+import { Dispatcher, type DispatchOptions } from './dispatcher.js';
+import { Connections } from './drivers/connections.js';
+import type { QueueDriver, StoredJob } from './drivers/driver.js';
+import { toStatus, type JobStatus } from './job-status.js';
+import type { JobHandler } from './jobs/decorator.js';
+import { JobError } from './jobs/errors.js';
+import { JobRegistry, PAYLOAD } from './jobs/job-registry.js';
+import { headOf, type Dispatch } from './jobs/terms.js';
+import { Worker } from './worker/worker.js';
+
+type Arguments<J extends JobHandler, Options> = undefined extends Parameters<J['handle']>[0]
+  ? [payload?: Parameters<J['handle']>[0], options?: Options]
+  : [payload: Parameters<J['handle']>[0], options?: Options];
+
+type Together = Pick<DispatchOptions, 'transaction'>;
+
+/** A job that has not been dispatched yet, for `batch` and `chain`. */
+export interface PendingJob {
+  readonly type: Class<JobHandler>;
+  readonly payload: unknown;
+  readonly options: DispatchOptions | undefined;
+}
+
+/** Dispatches jobs, and follows them by their ids. */
+@BuiltIn()
+export class Queue {
+  constructor(
+    private readonly registry: JobRegistry,
+    private readonly dispatcher: Dispatcher,
+    private readonly connections: Connections,
+    private readonly worker: Worker,
+    private readonly current: CurrentScope,
+  ) {}
+
+  /** Resolves to the job's id once it is stored. From then on it runs at least once. */
+  async dispatch<J extends JobHandler>(
+    type: Class<J>,
+    ...[payload, options]: Arguments<J, DispatchOptions>
+  ): Promise<string> {
+    const [id] = await this.batch([{ type, payload, options }], options);
+    return id!;
+  }
+
+  /** Describes a job for `batch` or `chain`. */
+  job<J extends JobHandler>(
+    type: Class<J>,
+    ...[payload, options]: Arguments<J, Omit<DispatchOptions, 'transaction'>>
+  ): PendingJob {
+    return { type, payload, options };
+  }
+
+  /** Dispatches many jobs in one go. If one is refused, none is stored. */
+  async batch(jobs: readonly PendingJob[], _options?: Together): Promise<string[]> {
+    return this.dispatcher.store(await this.#prepare(jobs));
+  }
+
+  /** Runs jobs one after another: each is dispatched when the one before completes. Resolves to all their ids. */
+  async chain(jobs: readonly PendingJob[], _options?: Together): Promise<string[]> {
+    if (jobs.some(({ options }) => options?.key !== undefined))
+      throw new RangeError('A step of a chain cannot have a key');
+    const steps = await this.#prepare(jobs);
+    if (steps.length > 0) await this.dispatcher.store([headOf(steps)]);
+    return steps.map(({ job }) => job.id);
+  }
+
+  /** Undefined for a job that is not known, or no longer kept. */
+  async status(id: string): Promise<JobStatus | undefined> {
+    const found = await this.#find(id);
+    return found && toStatus(found.job, found.connection);
+  }
+
+  /** What the job's `handle` returned. Rejects with a `JobError` if it died, was cancelled or takes longer. */
+  async result<T = unknown>(
+    id: string,
+    { timeout = '30s', signal }: { timeout?: Duration; signal?: AbortSignal } = {},
+  ): Promise<T> {
+    const deadline = Date.now() + toMilliseconds(timeout, 'timeout');
+    for (let pause = 5; ; pause = Math.min(pause * 1.5, 250)) {
+      const { job } = (await this.#find(id)) ?? {};
+      if (job?.state === 'completed') return decodeValue(job.result!) as T;
+      if (job?.state === 'cancelled') throw new JobError('cancelled', `The job ${id} was cancelled`);
+      if (job?.state === 'dead') throw new JobError('dead', `The job ${id} is dead: ${job.failures.at(-1)?.message}`);
+      // An unknown job may yet come: from a chain, or from a transaction.
+      const left = deadline - Date.now();
+      if (left <= 0)
+        throw new JobError('timeout', `The job ${id} is still ${job?.state ?? 'unknown'} after ${timeout}`);
+      await sleep(Math.min(pause, left), undefined, { signal });
+    }
+  }
+
+  /** Ends a job that has not finished; a running one through its signal. False if there was none. */
+  cancel(id: string): Promise<boolean> {
+    return this.#onAny((driver) => driver.cancel(id));
+  }
+
+  /** Runs a scheduled job now, or a dead or cancelled one again with all its attempts. False if there was none. */
+  retry(id: string): Promise<boolean> {
+    return this.#onAny((driver) => driver.retry(id));
+  }
+
+  /** Deletes a job that is not running. False if there was none. */
+  remove(id: string): Promise<boolean> {
+    return this.#onAny((driver) => driver.remove(id));
+  }
+
+  async #prepare(jobs: readonly PendingJob[]): Promise<Dispatch[]> {
+    const dispatches: Dispatch[] = [];
+    for (const { type, payload, options } of jobs) {
+      const definition = this.registry.definitionOf(type);
+      if (definition.check) await definition.check(payload, PAYLOAD, this.current.scope);
+      const dispatch = this.dispatcher.prepare(definition, payload, options);
+      if (!this.registry.runnerOf(definition.name) && this.worker.takes(dispatch.job.queue)) {
+        throw new Error(
+          `This app works the queue "${dispatch.job.queue}", and cannot run ${type.name}: list it under providers`,
+        );
+      }
+      dispatches.push(dispatch);
+    }
+    return dispatches;
+  }
+
+  async #find(id: string): Promise<{ job: StoredJob; connection: string } | undefined> {
+    for (const [connection, driver] of this.connections.all) {
+      const job = await driver.get(String(id));
+      if (job) return { job, connection };
+    }
+    return undefined;
+  }
+
+  async #onAny(act: (driver: QueueDriver) => Promise<boolean>): Promise<boolean> {
+    for (const [, driver] of this.connections.all) if (await act(driver)) return true;
+    return false;
+  }
+}

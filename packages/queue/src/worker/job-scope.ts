@@ -1,0 +1,52 @@
+import { decodeValue, PayloadScope, type Injector } from '#core';
+import type { Dispatcher } from '../dispatcher.js';
+import type { ClaimedJob } from '../drivers/driver.js';
+import type { JobContext } from '../jobs/job-context.js';
+
+/** The scope of one attempt, which is also what the job sees as its `JobContext`. */
+export class JobScope extends PayloadScope implements JobContext {
+  state: unknown;
+  readonly #job: ClaimedJob;
+  readonly #requestId: string | undefined;
+  readonly #dispatcher: Dispatcher;
+
+  constructor(injector: Injector, dispatcher: Dispatcher, job: ClaimedJob, requestId: string | undefined) {
+    super(injector, decodeValue(job.payload));
+    this.state = job.saved === undefined ? undefined : decodeValue(job.saved);
+    this.#job = job;
+    this.#requestId = requestId;
+    this.#dispatcher = dispatcher;
+  }
+
+  get name(): string {
+    return this.#job.name;
+  }
+
+  get queue(): string {
+    return this.#job.queue;
+  }
+
+  get attempt(): number {
+    return this.#job.attempts;
+  }
+
+  override get logFields(): Record<string, unknown> {
+    return { jobId: this.id, job: this.name, attempt: this.attempt, requestId: this.#requestId };
+  }
+
+  progress(value: number): Promise<void> {
+    if (!Number.isFinite(value)) throw new RangeError(`Progress must be a number, not ${value}`);
+    // A figure that was not stored is no reason to fail the job.
+    return this.#job.update({ progress: value }).catch(() => {});
+  }
+
+  async save(state: unknown): Promise<void> {
+    this.signal.throwIfAborted();
+    await this.#job.update({ saved: this.#dispatcher.encode(state, `The state of ${this.name}`) });
+    this.state = state;
+  }
+
+  protected override createId(): string {
+    return this.#job.id;
+  }
+}

@@ -1,0 +1,73 @@
+import { inspect } from 'node:util';
+import { MAX_TIMER } from '#core';
+import { ValidationError } from '#validation';
+import type { Attempt, ClaimedJob, JobFailure, Outcome } from '../drivers/driver.js';
+import { PermanentError } from '../jobs/errors.js';
+import { waitAfter, type Terms } from '../jobs/terms.js';
+import type { JobScope } from './job-scope.js';
+
+const INTERRUPTIONS = {
+  cancelled: 'The job was cancelled',
+  lost: "The job's lease was lost",
+  shutdown: 'The worker is shutting down',
+};
+
+/** One attempt. The first of its result, its error, its timeout and an interruption decides the outcome. */
+export class RunningJob implements Attempt {
+  readonly outcome: Promise<Outcome>;
+  #resolve: ((outcome: Outcome) => void) | undefined;
+  readonly #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    readonly job: ClaimedJob,
+    readonly terms: Terms,
+    readonly scope: JobScope,
+    private readonly onSettled: (running: RunningJob, outcome: Outcome, error: unknown) => void,
+  ) {
+    this.outcome = new Promise((resolve) => (this.#resolve = resolve));
+    if (terms.timeout) this.#timer = setTimeout(() => this.#timeOut(), Math.min(terms.timeout, MAX_TIMER));
+  }
+
+  get settled(): boolean {
+    return !this.#resolve;
+  }
+
+  interrupt(reason: keyof typeof INTERRUPTIONS): void {
+    if (this.settled) return;
+    this.settle(reason === 'cancelled' ? { kind: 'cancelled' } : { kind: 'released', runAt: 0 });
+    this.scope.abort(new DOMException(INTERRUPTIONS[reason], 'AbortError'));
+  }
+
+  fail(error: unknown): void {
+    const { attempts } = this.job;
+    const failure = failureOf(error, attempts);
+    const isFinal = attempts >= this.terms.attempts || error instanceof PermanentError || isBadPayload(error);
+    const runAt = Date.now() + waitAfter(attempts, this.terms);
+    this.settle(isFinal ? { kind: 'dead', failure } : { kind: 'retry', failure, runAt }, error);
+  }
+
+  settle(outcome: Outcome, error?: unknown): void {
+    const resolve = this.#resolve;
+    if (!resolve) return;
+    this.#resolve = undefined;
+    clearTimeout(this.#timer);
+    this.onSettled(this, outcome, error);
+    resolve(outcome);
+  }
+
+  #timeOut(): void {
+    const error = new DOMException(`The job did not finish within ${this.terms.timeout} ms`, 'TimeoutError');
+    this.fail(error);
+    this.scope.abort(error);
+  }
+}
+
+export function failureOf(error: unknown, attempt: number): JobFailure {
+  const { message, stack } = error instanceof Error ? error : { message: inspect(error), stack: undefined };
+  const fields = error instanceof ValidationError ? `: ${error.errors.map((issue) => issue.message).join('; ')}` : '';
+  return { attempt, at: Date.now(), message: (message + fields).slice(0, 2000), stack: stack?.slice(0, 8000) };
+}
+
+function isBadPayload(error: unknown): boolean {
+  return error instanceof ValidationError && error.errors[0]?.in === 'payload';
+}
