@@ -30,8 +30,7 @@ export function connectRedis(url = REDIS_URL) {
 }
 
 /** A name for one test. Keys that contain it are deleted afterwards, so ask for it before starting what uses it. */
-export function redisNamespace() {
-  const namespace = `test-${randomUUID()}`;
+export function redisNamespace(namespace = `test-${randomUUID()}`) {
   const redis = connectRedis();
   onTestFinished(async () => {
     for await (const keys of redis.scanStream({ match: `*${namespace}*`, count: 1000 })) {
