@@ -1,12 +1,12 @@
-import DataLoader from 'dataloader';
 import type { Class, InjectionToken, Injector, Scope } from '#core';
+import { Batch } from './batch.js';
 import type { Loader } from './loader.js';
 
 /** What transformers and loaders are given: batched loading, and the providers of the request. */
 export class TransformContext {
   readonly #injector: Injector;
   readonly #scope: Scope;
-  #batches: Map<Class, DataLoader<unknown, unknown>> | undefined;
+  #batches: Map<Class, Batch<unknown, unknown>> | undefined;
 
   constructor(injector: Injector, scope: Scope) {
     this.#injector = injector;
@@ -23,14 +23,14 @@ export class TransformContext {
     if (key == null) return Promise.resolve(null);
     this.#batches ??= new Map();
     let batch = this.#batches.get(type);
-    if (!batch) this.#batches.set(type, (batch = new DataLoader((keys) => this.#loadMany(type, keys as K[]))));
+    if (!batch) this.#batches.set(type, (batch = new Batch((keys) => this.#loadMany(type, keys as K[]))));
     return batch.load(key) as Promise<V | null>;
   }
 
-  async #loadMany<K, V>(type: Class<Loader<K, V>>, keys: readonly K[]): Promise<(V | null)[]> {
+  async #loadMany<K, V>(type: Class<Loader<K, V>>, keys: readonly K[]): Promise<ReadonlyMap<K, V>> {
     const loader = await this.#injector.bindClass(type, 'ctx.load()').resolve(this.#scope);
     const found = await loader.loadMany(keys, this);
     if (typeof found?.get !== 'function') throw new TypeError(`${type.name}.loadMany must return a Map`);
-    return keys.map((key) => found.get(key) ?? null);
+    return found;
   }
 }

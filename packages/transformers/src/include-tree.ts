@@ -16,7 +16,7 @@ export function parseIncludes(text: string, { maxDepth, maxIncludes }: IncludeLi
   let names = 0;
   let previous = ',';
 
-  for (const [token] of text.matchAll(TOKEN)) {
+  for (const token of text.match(TOKEN) ?? []) {
     const afterName = !'.,[]'.includes(previous);
     if (token === '.' || token === '[') {
       if (!afterName) return undefined;

@@ -8,7 +8,9 @@ export type IncludeMethod = (value: unknown, ctx: TransformContext) => unknown;
 
 /** `firstBook`, `first_book` and `first-book` are all served by `includeFirstBook`. */
 export function methodOf(transformer: Transformer<unknown>, name: string): IncludeMethod {
-  const key = `include${name.replace(/(?:^|[_-])(.)/g, (_, letter: string) => letter.toUpperCase())}`;
+  const key = name
+    .split(/[_-]/)
+    .reduce((start, word) => start + word.charAt(0).toUpperCase() + word.slice(1), 'include');
   const method: unknown = Reflect.get(transformer, key);
   if (typeof method === 'function') return method as IncludeMethod;
   const message = `It lists the include "${name}", but has no ${key}() method.`;

@@ -51,7 +51,7 @@ export class Injector {
   }
 
   has(token: unknown): boolean {
-    return this.#recipes.has(token) || defaultRecipe(token) !== undefined;
+    return this.#bindings.has(token) || this.#recipes.has(token) || defaultRecipe(token) !== undefined;
   }
 
   get<T>(token: InjectionToken<T>, scope?: Scope): T {
