@@ -25,3 +25,4 @@ export { andThen, isThenable, settleAll, type MaybePromise } from './maybe-promi
 export { MAX_TIMER, toBytes, toCount, toMilliseconds, type Duration, type Size } from './units.js';
 export { decodeValue, encodeValue, NewerFormatError } from './value-encoding.js';
 export { WorkReports, type WorkReport } from './work-reports.js';
+export { onFirstUse } from './on-first-use.js';

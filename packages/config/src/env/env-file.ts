@@ -1,5 +1,6 @@
-import { parse } from 'dotenv';
-import type { BootReport } from '#core';
+import { onFirstUse, type BootReport } from '#core';
+
+const dotenv = onFirstUse<typeof import('dotenv')>('dotenv');
 
 const NAME = /^\s*(?:export\s+)?[\w.-]+(?:\s*=|:(?=\s))/;
 const IGNORED = /^\s*(?:#|$)/;
@@ -14,7 +15,7 @@ export function parseEnvFile(text: string, file: string, report: BootReport): [n
     if (IGNORED.test(lines[index]!)) continue;
     const last = endOfAssignment(lines, index);
     if (typeof last === 'number') {
-      variables.push(...Object.entries(parse(lines.slice(index, last + 1).join('\n'))));
+      variables.push(...Object.entries(dotenv().parse(lines.slice(index, last + 1).join('\n'))));
       index = last;
     } else {
       report.add({ code: 'TENON_CONFIG_SYNTAX', at: `${file}:${index + 1}`, message: last[0], fix: last[1] });

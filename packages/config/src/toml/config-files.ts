@@ -1,9 +1,10 @@
-import { parse, TomlError } from 'smol-toml';
-import type { BootProblem, BootReport } from '#core';
+import { onFirstUse, type BootProblem, type BootReport } from '#core';
 import type { Environment } from '../env/environment.js';
 import type { SettingsFolder } from '../text/settings-folder.js';
 import { substitute } from './substitute.js';
 import { mapLeaves, mergeAt, type Table } from './table.js';
+
+const toml = onFirstUse<typeof import('smol-toml')>('smol-toml');
 
 /** Stands for a value that could not be worked out. Its problems count only if no override replaces it. */
 class Unresolved {
@@ -58,9 +59,9 @@ function fillIn(table: Table, file: string, environment: Environment): unknown {
 
 function parseToml(text: string, file: string, report: BootReport): Table | undefined {
   try {
-    return parse(text);
+    return toml().parse(text);
   } catch (error) {
-    if (!(error instanceof TomlError)) throw error;
+    if (!(error instanceof toml().TomlError)) throw error;
     // Past its first line, the message quotes the file.
     const [reason] = error.message.split('\n', 1);
     const fix = text.split('\n')[error.line - 1]?.includes('\u00a0')

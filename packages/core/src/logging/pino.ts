@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type { Logger as Pino } from 'pino';
+import { onFirstUse } from '../on-first-use.js';
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
@@ -16,11 +16,11 @@ export interface LoggerOptions {
   destination?: { write(line: string): unknown };
 }
 
-// Loaded with the first line, so an app that has nothing to say yet starts sooner.
-const require = createRequire(import.meta.url);
+const loadPino = onFirstUse<typeof import('pino')>('pino');
+const loadPretty = onFirstUse<typeof import('pino-pretty')>('pino-pretty');
 
 export function createPino({ level = 'info', redact, destination, pretty }: LoggerOptions): Pino {
-  const pino = require('pino') as typeof import('pino');
+  const pino = loadPino();
   const output = destination ?? pino.destination({ fd: 1, sync: true });
   const readable = pretty ?? (!destination && process.stdout.isTTY);
   const format = readable ? prettifier(!destination) : undefined;
@@ -28,7 +28,7 @@ export function createPino({ level = 'info', redact, destination, pretty }: Logg
 }
 
 function prettifier(colorize: boolean): (line: string) => string {
-  const { prettyFactory } = require('pino-pretty') as typeof import('pino-pretty');
+  const { prettyFactory } = loadPretty();
   const format = prettyFactory({ colorize, ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss.l', singleLine: true });
   return (line) => format(JSON.parse(line, defuse));
 }

@@ -1,9 +1,10 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import { parseCookie, stringifySetCookie } from 'cookie';
 import { Environment } from '#config';
-import { BootReport, BuiltIn, toMilliseconds, type Duration } from '#core';
+import { BootReport, BuiltIn, onFirstUse, toMilliseconds, type Duration } from '#core';
 import { HttpSettings } from '../options.js';
 import type { HttpRequest } from '../request.js';
+
+const cookie = onFirstUse<typeof import('cookie')>('cookie');
 
 /** The `http.cookies` options. */
 export interface CookieSettings {
@@ -70,7 +71,7 @@ export class CookieJar {
 
   /** The request's cookies. With `signed`, only those whose signature holds. */
   read(request: HttpRequest, { signed }: { signed?: boolean } = {}): Record<string, string | undefined> {
-    const cookies = parseCookie(request.header('cookie') ?? '');
+    const cookies = cookie().parseCookie(request.header('cookie') ?? '');
     if (!signed) return cookies;
     this.#needSecret();
     const verified: Record<string, string> = Object.create(null);
@@ -89,7 +90,7 @@ export class CookieJar {
     const { signed, maxAge, path = '/', httpOnly = true, sameSite = 'lax', ...rest } = options;
     const mustBeSecure = sameSite === 'none' || rest.partitioned || /^__(?:host|secure)-/i.test(name);
     if (signed) this.#needSecret();
-    const header = stringifySetCookie({
+    const header = cookie().stringifySetCookie({
       ...rest,
       name,
       value: signed ? `v1.${sign(name, value, this.#secrets[0]!)}.${value}` : value,

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import proxyaddr from 'proxy-addr';
-import { toCount } from '#core';
+import { onFirstUse, toCount } from '#core';
+
+const proxyAddr = onFirstUse<typeof import('proxy-addr')>('proxy-addr');
 
 /** Addresses, ranges such as `'10.0.0.0/8'` and the names `loopback`, `linklocal` and `uniquelocal`; or a count of hops. */
 export type TrustedProxies = readonly string[] | number;
@@ -15,7 +16,7 @@ export function compileTrust(proxies: TrustedProxies): Trust {
     return (_, hop) => hop < hops;
   }
   try {
-    const trust = proxyaddr.compile(proxies as string[]);
+    const trust = proxyAddr().compile(proxies as string[]);
     return (address, hop) => trust(plainAddress(address), hop);
   } catch (cause) {
     const rule = "It must be a count of proxies or a list such as ['10.0.0.0/8', 'loopback']";
@@ -26,7 +27,7 @@ export function compileTrust(proxies: TrustedProxies): Trust {
 /** The nearest address that is not a trusted proxy's. An entry that is no address is passed over for its sender's. */
 export function clientAddress(raw: IncomingMessage, trust: Trust | undefined): string {
   if (!trust) return plainAddress(raw.socket.remoteAddress);
-  const chain = proxyaddr.all(raw, trust).map(plainAddress);
+  const chain = proxyAddr().all(raw, trust).map(plainAddress);
   return chain.findLast((address) => isIP(address) !== 0) ?? '';
 }
 

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
-import secureJson from 'secure-json-parse';
+import { onFirstUse } from '#core';
 import { BadRequestError } from '../errors/http-error.js';
 
-const require = createRequire(import.meta.url);
+const secureJson = onFirstUse<typeof import('secure-json-parse')>('secure-json-parse');
+const jsonc = onFirstUse<typeof import('jsonc-parser')>('jsonc-parser');
 
 /** Parses JSON from a client. Blank text is no value, and keys that could reach a prototype are dropped. */
 export function parseJson(text: string, maxDepth: number): unknown {
@@ -15,7 +15,7 @@ export function parseJson(text: string, maxDepth: number): unknown {
     throw new BadRequestError(`The JSON is not valid: ${locateMistake(text)}`);
   }
   if (value instanceof Object && (text.includes('proto') || text.includes('\\u'))) {
-    secureJson.scan(value, { protoAction: 'remove', constructorAction: 'remove' });
+    secureJson().scan(value, { protoAction: 'remove', constructorAction: 'remove' });
   }
   return value;
 }
@@ -44,7 +44,7 @@ function checkDepth(text: string, maxDepth: number): void {
 
 /** V8 gives no position for many mistakes, so a second parser finds it. */
 function locateMistake(text: string): string {
-  const { visit, printParseErrorCode } = require('jsonc-parser') as typeof import('jsonc-parser');
+  const { visit, printParseErrorCode } = jsonc();
   let found = 'it holds a character that JSON does not allow';
   try {
     const onError = (code: number, offset: number, _length: number, line: number, column: number) => {

@@ -1,4 +1,6 @@
-import { parse } from 'content-type';
+import { onFirstUse } from '#core';
+
+const contentType = onFirstUse<typeof import('content-type')>('content-type');
 
 export const MEDIA_TYPES = {
   json: 'application/json',
@@ -31,7 +33,7 @@ export function mediaTypeOf(header = ''): MediaType {
     case 'application/json;charset=UTF-8':
       return PLAIN_JSON;
   }
-  const { type, parameters } = parse(header);
+  const { type, parameters } = contentType().parse(header);
   return { name: type, kind: kindOf(type), charset: parameters.charset || undefined, boundary: parameters.boundary };
 }
 

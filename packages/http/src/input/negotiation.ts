@@ -1,5 +1,11 @@
 import type { IncomingMessage } from 'node:http';
-import Negotiator from 'negotiator';
+import { onFirstUse } from '#core';
+
+const negotiator = onFirstUse<typeof import('negotiator')>('negotiator');
+
+export function negotiate(raw: IncomingMessage) {
+  return new (negotiator())(raw);
+}
 
 const SHORT_NAMES = { json: 'application/json', html: 'text/html', text: 'text/plain', xml: 'application/xml' };
 
@@ -7,12 +13,12 @@ const SHORT_NAMES = { json: 'application/json', html: 'text/html', text: 'text/p
 export type MediaType = `${string}/${string}` | keyof typeof SHORT_NAMES;
 
 export function acceptedTypes(raw: IncomingMessage): string[] {
-  return new Negotiator(raw).mediaTypes();
+  return negotiate(raw).mediaTypes();
 }
 
 export function bestType<T extends MediaType>(raw: IncomingMessage, offered: T[]): T | undefined {
   const types = offered.map((type) => SHORT_NAMES[type as keyof typeof SHORT_NAMES] ?? type);
-  return offered[types.indexOf(new Negotiator(raw).mediaType(types) ?? '')];
+  return offered[types.indexOf(negotiate(raw).mediaType(types) ?? '')];
 }
 
 export function prefersJson(raw: IncomingMessage): boolean {
@@ -21,9 +27,11 @@ export function prefersJson(raw: IncomingMessage): boolean {
 }
 
 export function acceptedLanguages(raw: IncomingMessage): string[] {
-  return new Negotiator(raw).languages().filter((language) => language !== '*');
+  return negotiate(raw)
+    .languages()
+    .filter((language) => language !== '*');
 }
 
 export function bestLanguage<T extends string>(raw: IncomingMessage, offered: T[]): T | undefined {
-  return new Negotiator(raw).language(offered) as T | undefined;
+  return negotiate(raw).language(offered) as T | undefined;
 }

@@ -2,8 +2,8 @@ import type { ServerResponse } from 'node:http';
 import type { Transform } from 'node:stream';
 import { promisify } from 'node:util';
 import type { Zlib } from 'node:zlib';
-import Negotiator from 'negotiator';
 import { toBytes, type Size } from '#core';
+import { negotiate } from '../input/negotiation.js';
 import { addVary } from './headers.js';
 
 /** The `http.compression` options. */
@@ -53,7 +53,7 @@ export class Compression {
     if (/\bno-transform\b/i.test(String(raw.getHeader('cache-control')))) return;
 
     addVary(raw, 'Accept-Encoding');
-    const negotiator: PreferringNegotiator = new Negotiator(raw.req);
+    const negotiator: PreferringNegotiator = negotiate(raw.req);
     const [best = ''] = negotiator.encodings(this.#offered, { preferred: this.#offered });
     return this.#codecs.get(best);
   }
