@@ -1,0 +1,15 @@
+// Runs the benchmarks that are named, or all of them.
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import path from 'node:path';
+
+const ALL = ['throughput', 'alone', 'startup', 'fan-out', 'idle-streams', 'jobs', 'large-files'];
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : ALL;
+const unknown = chosen.find((name) => !ALL.includes(name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from ${ALL.join(', ')}.`);
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+for (const name of chosen) {
+  console.log(`\n${name}`);
+  execFileSync(process.execPath, [path.join(import.meta.dirname, `${name}.js`)], { stdio: 'inherit' });
+}
