@@ -1,0 +1,44 @@
+import { loadPeer } from '#core';
+
+export type SqliteValue = null | number | bigint | string | Uint8Array;
+
+type Bindings = (SqliteValue | Record<string, SqliteValue>)[];
+
+export interface SqliteStatement {
+  run(...values: Bindings): { changes: number | bigint; lastInsertRowid: number | bigint };
+  get(...values: Bindings): unknown;
+  all(...values: Bindings): unknown[];
+}
+
+/** What Tenon uses of `DatabaseSync`, which both libraries have. */
+export interface SqliteDatabase {
+  exec(sql: string): void;
+  prepare(sql: string): SqliteStatement;
+  close(): void;
+}
+
+interface SqliteLibrary {
+  DatabaseSync: new (path: string) => SqliteDatabase;
+}
+
+export async function loadSqlite(neededBy: string): Promise<SqliteLibrary> {
+  return (
+    builtIn() ??
+    ((await loadPeer('@photostructure/sqlite', neededBy, () => import('@photostructure/sqlite'))) as SqliteLibrary)
+  );
+}
+
+/** Some versions of Node warn as the module loads. Loading is synchronous, so no other code meets the filter. */
+function builtIn(): SqliteLibrary | undefined {
+  // oxlint-disable-next-line typescript/unbound-method
+  const { emitWarning } = process;
+  process.emitWarning = (warning: string | Error, ...rest: unknown[]) => {
+    if (!String(warning).startsWith('SQLite is an experimental'))
+      Reflect.apply(emitWarning, process, [warning, ...rest]);
+  };
+  try {
+    return process.getBuiltinModule('node:sqlite') as SqliteLibrary | undefined;
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
