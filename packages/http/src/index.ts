@@ -16,6 +16,7 @@ export type { SendFileOptions } from './files/send-file.js';
 export { compileOriginTest } from './features/allowed-origins.js';
 export type { CorsOptions } from './features/cors.js';
 export type { HealthCheck, HealthOptions } from './features/health-checks.js';
+export { isSameOrigin } from './features/same-origin.js';
 export type { Fields, FieldValue } from './input/fields.js';
 export { parseJson } from './input/json.js';
 export { HttpModule } from './module.js';
