@@ -58,8 +58,9 @@ export class SqliteConsumer implements Consumer {
   async #work(): Promise<void> {
     for (let first = true; !this.#isDone();) {
       try {
-        if (this.#changed) await this.store.read(() => this.#interruptBroken());
+        if (this.#changed) this.#interruptBroken();
         const wait = first || this.#ended.length > 0 ? 0 : this.#idleTime();
+        if (this.#isDone()) break;
         if (wait > 0) await this.#sleep(wait);
         else await this.#step();
         first = this.#failing = false;
@@ -79,7 +80,6 @@ export class SqliteConsumer implements Consumer {
   }
 
   #idleTime(): number {
-    if (this.#isDone()) return 0;
     const now = Date.now();
     const isFull = this.#stopping || this.#running.size >= this.plan.concurrency;
     const claimAt = isFull ? Infinity : nextChance(this.store, this.plan, now);
@@ -147,12 +147,12 @@ export class SqliteConsumer implements Consumer {
   }
 
   #interruptBroken(): void {
+    this.#changed = false;
     const held = [...this.#running.keys()];
     for (const [lease, reason] of held.length > 0 ? broken(this.store, this.plan.queue, held) : []) {
       const attempt = this.#running.get(lease)!;
       this.#running.delete(lease);
       attempt.interrupt(reason);
     }
-    this.#changed = false;
   }
 }

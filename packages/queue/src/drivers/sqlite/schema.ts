@@ -92,7 +92,5 @@ function versionOf(database: SqliteDatabase, path: string): number {
     throw new Error(`${path} holds another database. Give the queue a file of its own`);
   }
   if (version <= MIGRATIONS.length) return version;
-  throw new NewerFormatError(
-    `The queue's file ${path} has version ${version} of the schema, and this Tenon knows up to ${MIGRATIONS.length}. Upgrade tenonjs`,
-  );
+  throw new NewerFormatError(`The queue's file ${path}`, version, MIGRATIONS.length);
 }
