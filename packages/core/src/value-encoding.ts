@@ -19,7 +19,7 @@ export class NewerFormatError extends Error {
 }
 
 export function decodeValue(text: string): unknown {
-  const version = Number(/^(\d{1,6}):/.exec(text)?.[1]);
+  const version = Number(/^([1-9]\d*):/.exec(text)?.[1]);
   if (version > VERSION) throw new NewerFormatError('The stored value', version, VERSION);
   if (version !== VERSION) throw new SyntaxError('The stored value does not start with a format version');
   const json: unknown = JSON.parse(text.slice(2));
@@ -36,6 +36,7 @@ class Flattener {
 
   flatten(value: unknown): unknown {
     if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
+    if (Object.is(value, -0)) return tagged('number', '-0');
     if (typeof value === 'number') return Number.isFinite(value) ? value : tagged('number', String(value));
     if (typeof value === 'bigint') return tagged('bigint', value.toString());
     if (value === undefined) return tagged('undefined');
@@ -58,7 +59,8 @@ class Flattener {
     }
     if ('toJSON' in value && typeof value.toJSON === 'function') return this.flatten(value.toJSON());
     // An Error, a RegExp or a Promise would arrive as an empty object.
-    if (Object.prototype.toString.call(value) !== '[object Object]') this.#refuse(`a ${value.constructor.name}`);
+    const kind = Object.prototype.toString.call(value);
+    if (kind !== '[object Object]') this.#refuse(`an object of the type ${kind.slice('[object '.length, -1)}`);
 
     const fields = value as Record<string, unknown>;
     if (Object.hasOwn(fields, TAG) || Object.hasOwn(fields, '__proto__')) {

@@ -29,26 +29,18 @@ export class Events {
   async emit(...emission: Emission): Promise<void> {
     const { events, options } = read(emission);
     const errors: unknown[] = [];
-    const attempt = (work: Promise<void>) => work.catch((error) => void errors.push(error));
-
-    for (const [name, event] of events) {
-      if ([...this.#observers].map((observe) => observe(name, event)).includes(false)) continue;
-      const choice = await choiceOf(event);
-      if (choice === false) continue;
-
-      const listeners = this.listeners.of(name);
-      const queued = choice ? listeners : listeners.filter((listener) => listener.options);
-      if (queued.length > 0) await attempt(this.#enqueue(queued, event, choice, options));
-      for (const listener of listeners) if (!queued.includes(listener)) await attempt(this.#run(listener, event));
-    }
+    const keep = (error: unknown) => void errors.push(error);
+    for (const [name, event] of events) await this.#deliver(name, event, options, keep).catch(keep);
     if (errors.length > 0)
       throw errors.length === 1 ? errors[0] : new AggregateError(errors, `${errors.length} listeners failed`);
   }
 
+  /** Emits if the condition is truthy. */
   async emitIf(condition: unknown, ...emission: Emission): Promise<void> {
     if (condition) await this.emit(...emission);
   }
 
+  /** Emits if the condition is falsy. */
   async emitUnless(condition: unknown, ...emission: Emission): Promise<void> {
     if (!condition) await this.emit(...emission);
   }
@@ -57,6 +49,19 @@ export class Events {
   observe(observer: Observer): () => void {
     this.#observers.add(observer);
     return () => this.#observers.delete(observer);
+  }
+
+  async #deliver(name: string, event: unknown, options: EmitOptions, keep: (error: unknown) => void): Promise<void> {
+    if ([...this.#observers].map((observe) => observe(name, event)).includes(false)) return;
+    const choice = await choiceOf(event);
+    if (choice === false) return;
+
+    const listeners = this.listeners.of(name);
+    const queued = choice ? listeners : listeners.filter((listener) => listener.options);
+    // Stored first, so that they see the event as it was emitted, whatever another listener does to it.
+    if (queued.length > 0) await this.#enqueue(queued, event, choice, options).catch(keep);
+    if (choice) return;
+    for (const listener of listeners) if (!listener.options) await this.#run(listener, event).catch(keep);
   }
 
   async #enqueue(
@@ -88,15 +93,22 @@ async function choiceOf(event: unknown): Promise<QueueChoice | undefined> {
   return typeof shouldBeQueued === 'function' ? shouldBeQueued.call(event) : undefined;
 }
 
+/** Any other plain object is an event that lacks its class, and must not pass unnoticed. */
+function isOptions(value: unknown): boolean {
+  if (value === undefined) return true;
+  return value?.constructor === Object && Object.keys(value).every((key) => key === 'transaction');
+}
+
 function read(emission: Emission): { events: [name: string, event: unknown][]; options: EmitOptions } {
   const [first, data, options = {}] = emission;
   if (typeof first === 'string') return { events: [[first, data]], options };
 
   const last = emission.at(-1);
-  const endsInOptions = emission.length > 1 && (last === undefined || last?.constructor === Object);
+  const endsInOptions = emission.length > 1 && isOptions(last);
   const events = (endsInOptions ? emission.slice(0, -1) : emission).flat().map((event): [string, unknown] => {
     const name = nameOfEvent(event?.constructor);
     if (name !== undefined) return [name, event];
+    if (typeof event === 'function') throw new TypeError(`Emit an instance of ${event.name}, not the class`);
     throw new TypeError(
       `${event?.constructor?.name ?? String(event as null)} is not an event: add @Event('its.name') to its class, or emit a name`,
     );

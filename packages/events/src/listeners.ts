@@ -1,6 +1,7 @@
 import {
   BootReport,
   BuiltIn,
+  CurrentScope,
   Injector,
   Invoker,
   isDefined,
@@ -37,6 +38,7 @@ export class Listeners implements Extension {
     private readonly injector: Injector,
     private readonly invoker: Invoker,
     private readonly report: BootReport,
+    private readonly current: CurrentScope,
   ) {}
 
   of(event: string): readonly Listener[] {
@@ -59,9 +61,11 @@ export class Listeners implements Extension {
         continue;
       }
 
-      const [declared] = Reflect.getMetadata('design:paramtypes', owner.prototype, method) ?? [];
+      const [declared, ...injected] = Reflect.getMetadata('design:paramtypes', owner.prototype, method) ?? [];
       const type = [given, declared].find((candidate) => nameOfEvent(candidate) === event);
       const call = this.invoker.compileForPayload({ type: owner, binding, method });
+      // It may ask for what the emitter's request holds, and only the async context leads there.
+      if (!options && (injected.length > 0 || binding.lifetime !== 'singleton')) this.current.track();
       this.#add({ event, type, at, options, call });
     }
   }
