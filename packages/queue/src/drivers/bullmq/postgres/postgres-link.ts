@@ -1,0 +1,97 @@
+import { Socket } from 'node:net';
+import type { PostgresConnection } from 'bullmq';
+import type { Client, ClientConfig } from 'pg';
+import type { BullMq } from '../server.js';
+
+/** How long a call may take in all. */
+const CALL_TIMEOUT = 4500;
+
+/** How long a connection may be silent, or idle in the pool: one that an outage left deaf is soon replaced. */
+const SILENCE = 4000;
+const POOL_SIZE = 10;
+
+/** One pool for all queues, with a bound on how long anything waits for it. */
+export class PostgresLink {
+  readonly shared: PostgresConnection;
+  readonly #config: Omit<ClientConfig, 'password'>;
+  readonly #server: string;
+  readonly #sockets = new Set<Socket>();
+  readonly #calls = new Set<(reason: string) => void>();
+  #closed = false;
+
+  constructor(
+    bullmq: BullMq,
+    private readonly PgClient: typeof Client,
+    text: string,
+    schema: string,
+  ) {
+    if (!URL.canParse(text))
+      throw new Error('The URL is not of the form postgres://[user:password@]host[:port]/database');
+    const url = new URL(text);
+    // In the URL they would displace the search path that BullMQ sets.
+    const options = url.searchParams.get('options') ?? undefined;
+    if (options !== undefined) url.searchParams.delete('options');
+    this.#server = `${url.protocol}//${url.host}${url.pathname}`;
+    this.#config = {
+      connectionString: url.href,
+      options,
+      fallback_application_name: schema,
+      connectionTimeoutMillis: SILENCE,
+      keepAlive: true,
+      stream: () => this.#socket(),
+    };
+    const limits = { max: POOL_SIZE, query_timeout: SILENCE, idleTimeoutMillis: SILENCE };
+    this.shared = new bullmq.PostgresConnection({ ...this.#config, ...limits, schema });
+  }
+
+  /** A connection outside the pool, for the caller to end. */
+  async connect(config?: ClientConfig): Promise<Client> {
+    const client = new this.PgClient({ ...this.#config, ...config }).on('error', () => {});
+    await this.call(() => client.connect());
+    return client;
+  }
+
+  call<T>(commands: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => fail('it did not answer in time'), CALL_TIMEOUT);
+      const forget = () => {
+        clearTimeout(timer);
+        this.#calls.delete(fail);
+      };
+      const fail = (reason: string) => {
+        forget();
+        reject(new Error(`PostgreSQL at ${this.#server} is unavailable: ${reason}`));
+      };
+      const refused = (error: Error & { code?: string | number; severity?: string }) => {
+        const isAnswer = typeof error.code === 'number' || error.severity === 'ERROR';
+        if (isAnswer) reject(error);
+        else fail(error.message || String(error.code));
+      };
+      if (this.#closed) return fail('the connection has been closed');
+      this.#calls.add(fail);
+      commands().then(resolve, refused).finally(forget);
+    });
+  }
+
+  async query<Row>(sql: string, ...values: unknown[]): Promise<Row[]> {
+    return (await this.call(() => this.shared.pool.query<Row>(sql, values))).rows;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const fail of this.#calls) fail('the connection has been closed');
+    const ending = this.shared.close();
+    // Idle connections have said goodbye by now, and a silent server is not waited for.
+    await new Promise(setImmediate);
+    for (const socket of this.#sockets) socket.destroy();
+    await ending;
+  }
+
+  #socket(): Socket {
+    const socket = new Socket();
+    this.#sockets.add(socket);
+    // After its goodbye a connection waits for the server to hang up, which a silent one never does.
+    socket.on('finish', () => socket.destroy());
+    return socket.on('close', () => this.#sockets.delete(socket));
+  }
+}

@@ -1,0 +1,108 @@
+import type { IQueueBackend } from 'bullmq';
+import { loadPeer } from '#core';
+import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
+import type { Alarm } from '../alarm.js';
+import { BATCH, type BackendOptions, type BullMq, type FinishedState, type Server } from '../server.js';
+import { JobListener } from './job-listener.js';
+import { postgresBoard } from './postgres-board.js';
+import { PostgresLink } from './postgres-link.js';
+import { prepareSchema } from './schema.js';
+import * as sql from './statements.js';
+
+export async function openPostgresServer(bullmq: BullMq, { url, namespace }: DriverOptions): Promise<Server> {
+  const { Client } = await loadPeer('pg', 'A queue on PostgreSQL', async () => (await import('pg')).default);
+  const schema = `tenon_${namespace}`;
+  const link = new PostgresLink(bullmq, Client, url, schema);
+  try {
+    // Outside the pool, because an upgrade may take longer than a call is allowed.
+    const client = await link.connect();
+    await prepareSchema(bullmq, client, schema).finally(() => client.end());
+    await link.call(() => link.shared.waitUntilReady());
+    return new PostgresServer(bullmq, link);
+  } catch (error) {
+    await link.close();
+    throw error;
+  }
+}
+
+class PostgresServer implements Server {
+  readonly board: Board;
+  readonly #listener: JobListener;
+
+  constructor(
+    private readonly bullmq: BullMq,
+    private readonly link: PostgresLink,
+  ) {
+    this.board = postgresBoard(link);
+    this.#listener = new JobListener(link);
+  }
+
+  /** `createPostgresBackend` would open a pool for each queue. */
+  backend(queue: string, options: BackendOptions = {}): IQueueBackend {
+    return new this.bullmq.PostgresQueueBackend(this.link.shared, queue, { ...options, connection: {} }, false);
+  }
+
+  cancelledBackend(queue: string): IQueueBackend {
+    return this.backend(queue);
+  }
+
+  call<T>(commands: () => Promise<T>): Promise<T> {
+    return this.link.call(commands);
+  }
+
+  watch(queue: string, alarm: Alarm): () => void {
+    return this.#listener.add(queue, alarm);
+  }
+
+  /** The table of jobs already says which queues there are. */
+  async register(): Promise<void> {}
+
+  counts(): Promise<QueueCounts[]> {
+    return this.link.query(sql.selectCounts());
+  }
+
+  async busyQueues(prefix: string): Promise<string[]> {
+    return (await this.link.query<{ name: string }>(sql.BUSY_QUEUES, prefix)).map(({ name }) => name);
+  }
+
+  async ids(queue: string, list: JobList, offset: number, limit: number): Promise<string[]> {
+    return (await this.link.query<{ id: string }>(sql.selectIds(list), queue, offset, limit)).map(({ id }) => id);
+  }
+
+  async annotate(queue: string, id: string, token: string, notes: string, attempts: number): Promise<boolean> {
+    return (await this.#count(sql.ANNOTATE, queue, id, token, notes, attempts)) > 0;
+  }
+
+  async replace(queue: string, id: string, data: string, runAt: number): Promise<boolean> {
+    return (await this.#count(sql.REPLACE, queue, id, data, runAt)) > 0;
+  }
+
+  async follower(queue: string, key: string): Promise<string | undefined> {
+    return (await this.link.query<{ id: string }>(sql.FOLLOWER, queue, key))[0]?.id;
+  }
+
+  async seize(queue: string, id: string, token: string): Promise<boolean> {
+    return (await this.#count(sql.SEIZE, queue, id, token, Date.now())) > 0;
+  }
+
+  async remove(queue: string, id: string): Promise<boolean> {
+    return (await this.#count(sql.DELETE_ONE, queue, id)) > 0;
+  }
+
+  async clear(queue: string, state: Exclude<JobState, 'running'>): Promise<void> {
+    while ((await this.#count(sql.deleteSome(state), queue)) === BATCH);
+  }
+
+  async prune(queue: string, state: FinishedState, { age, count }: Retention): Promise<void> {
+    const before = Math.max(Math.floor(Date.now() - age), 0);
+    while ((await this.#count(sql.pruneSome(state), queue, before, Math.min(count, 2 ** 31))) >= BATCH);
+  }
+
+  close(): Promise<void> {
+    return this.link.close();
+  }
+
+  async #count(statement: string, ...values: unknown[]): Promise<number> {
+    return (await this.link.query(statement, ...values)).length;
+  }
+}
