@@ -54,7 +54,8 @@ export function dashboardController(path: string, guards: Class<Guard>[]): Class
       this.feed.watch(this.views.open(view, request), stream);
     }
 
-    @Post('/api/:subject/:action')
+    // A wipe of a long queue goes on past any timeout, so a 503 would only mislead.
+    @Post('/api/:subject/:action', { timeout: 0 })
     @UseGuards(SameOriginGuard)
     async act(@Param('subject') subject: string, @Param('action') action: string, request: HttpRequest) {
       await this.actions.perform(subject, action, request);
