@@ -2,15 +2,28 @@ import { api, RETRY_MS } from './api.js';
 import { fill, fromTemplate, money, showConnection } from './view.js';
 
 const MAX_ROWS = 50;
+const MAX_RECEIPTS = 1000;
 
 /** Keeps `list` showing the latest orders, newest first. Calls `onChange` when the stock may have changed. */
 export function watchOrders(list, onChange) {
   const indicator = document.querySelector('#feed-state');
   const problem = document.querySelector('#feed-problem');
   let latestLoad;
+  // A receipt can arrive before its order's row is there.
+  const receipts = new Set();
 
   const rowOf = (order) => [...list.children].find((row) => row.dataset.key === keyOf(order));
   const trim = () => [...list.children].slice(MAX_ROWS).forEach((row) => row.remove());
+
+  function showReceipts() {
+    for (const row of list.children) if (receipts.has(row.dataset.key)) showReceipt(row);
+  }
+
+  function addReceipt(order) {
+    receipts.add(keyOf(order));
+    if (receipts.size > MAX_RECEIPTS) receipts.delete(receipts.values().next().value);
+    showReceipts();
+  }
 
   // The stream sends each order once, so every event gets a row. Only a fetched order can be there already.
   function add(order) {
@@ -18,6 +31,7 @@ export function watchOrders(list, onChange) {
     if (known?.dataset.source === 'fetch') known.remove();
     list.prepend(orderRow(order, 'stream'));
     trim();
+    showReceipts();
     onChange();
   }
 
@@ -31,6 +45,7 @@ export function watchOrders(list, onChange) {
       if (load !== latestLoad) return;
       list.append(...orders.filter((order) => !rowOf(order)).map((order) => orderRow(order, 'fetch')));
       trim();
+      showReceipts();
       list.ariaBusy = 'false';
       problem.hidden = true;
     } catch (error) {
@@ -44,6 +59,7 @@ export function watchOrders(list, onChange) {
   function connect() {
     const feed = new EventSource('/api/orders/live');
     feed.addEventListener('order', ({ data }) => add(JSON.parse(data)));
+    feed.addEventListener('receipt', ({ data }) => addReceipt(JSON.parse(data)));
     // After a reconnect the server replays what was missed, or sends a reset if it cannot.
     feed.addEventListener('open', reload, { once: true });
     feed.addEventListener('tenon:reset', reload);
@@ -61,7 +77,7 @@ export function watchOrders(list, onChange) {
   connect();
 }
 
-// Each process counts its own orders, so the number alone does not name one.
+// Each process counts its orders from 1, and a queued receipt outlives it, so the number alone does not name one.
 const keyOf = ({ id, placedAt }) => `${id} ${placedAt}`;
 
 function orderRow(order, source) {
@@ -72,7 +88,14 @@ function orderRow(order, source) {
     number: `#${order.id}`,
     time: new Date(order.placedAt).toLocaleTimeString(),
     total: money(order.totalCents),
-    status: 'Placed',
+    status: 'Writing receipt…',
   });
+  if (order.hasReceipt) showReceipt(row);
   return row;
+}
+
+function showReceipt(row) {
+  if (row.classList.contains('receipted')) return;
+  row.classList.add('receipted');
+  fill(row, { status: 'Receipt ready' });
 }

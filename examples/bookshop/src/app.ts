@@ -1,14 +1,16 @@
 import path from 'node:path';
 import { App } from 'tenonjs';
+import { QueueModule } from 'tenonjs/queue';
 import { AuthorsModule } from './authors/authors.module.js';
 import { BooksModule } from './books/books.module.js';
 import { CoversModule } from './covers/covers.module.js';
 import { OrdersModule } from './orders/orders.module.js';
+import { ReceiptsModule } from './receipts/receipts.module.js';
 import { StockModule } from './stock/stock.module.js';
 
 @App({
   root: path.join(import.meta.dirname, '..'),
-  imports: [AuthorsModule, BooksModule, CoversModule, OrdersModule, StockModule],
+  imports: [QueueModule, AuthorsModule, BooksModule, CoversModule, OrdersModule, ReceiptsModule, StockModule],
   http: { prefix: '/api', static: ['public'] },
 })
 export class Bookshop {}

@@ -89,7 +89,7 @@ describe.skipIf(!CHROMIUM)('the orders on the page', { timeout: 60_000 }, () => 
     const { app, admin } = await openShop();
     const { orders, fetches } = await visit(app.url);
     await customer().order(admin);
-    await app.get(OrderFeed).announce(await app.get(OrderStore).get(1));
+    await app.get(OrderFeed).announce({ order: await app.get(OrderStore).get(1) });
     await eventually(orders).toEqual(['1 × Emma', '1 × Emma']);
     expect(fetches()).toBe(1);
   });

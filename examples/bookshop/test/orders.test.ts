@@ -1,4 +1,4 @@
-import { openSse } from 'tenonjs/testing';
+import { drainQueues, openSse } from 'tenonjs/testing';
 import { expect, test } from 'vitest';
 import { faults, openShop } from './shop.js';
 
@@ -72,7 +72,8 @@ test('a watcher who reconnects gets the orders in between', async () => {
   const { app, visitor } = await openShop();
   const first = await openSse(app, '/api/orders/live');
   await order(visitor, [1, 1]).expect(201);
-  await first.next();
+  await drainQueues(app);
+  expect([(await first.next()).event, (await first.next()).event]).toEqual(['order', 'receipt']);
   first.close();
 
   const { body: missed } = await order(visitor, [2, 1]).expect(201);

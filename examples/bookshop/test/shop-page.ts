@@ -17,6 +17,8 @@ export async function visit(url: string) {
     requests,
     /** What the orders on the page are for, oldest first. */
     orders: async () => (await page.locator('#orders [data-field=items]').allTextContents()).reverse(),
+    /** The state of each order's receipt, oldest first. */
+    receipts: async () => (await page.locator('#orders [data-field=status]').allTextContents()).reverse(),
     feedState: () => page.textContent('#feed-state'),
     /** How often the page has fetched the orders. While this is 1, all later ones came through the stream. */
     fetches: () => requests.filter((request) => request.endsWith('/api/orders/recent')).length,

@@ -1,14 +1,17 @@
 import request from 'supertest';
 import { createTestApp } from 'tenonjs/testing';
 import { onTestFinished } from 'vitest';
+import { temporaryFolder } from '../../../test/support/folder.js';
 import { ROOT, startProcess } from '../../../test/support/process.js';
 import { Bookshop } from '../src/app.js';
 
 const TOKEN = 'test-token';
 
+const ownSettings = () => ({ ADMIN_TOKEN: TOKEN, QUEUE_URL: 'sqlite::memory:', RECEIPTS_FOLDER: temporaryFolder() });
+
 /** A freshly stocked shop for one test, with a client for a visitor and one for the admin. */
 export async function openShop(env = {}) {
-  const app = await createTestApp(Bookshop, { env: { ADMIN_TOKEN: TOKEN, ...env } });
+  const app = await createTestApp(Bookshop, { env: { ...ownSettings(), ...env } });
   onTestFinished(() => app.close());
   return { app, visitor: request(app.server), admin: request.agent(app.server).auth(TOKEN, { type: 'bearer' }) };
 }
@@ -17,7 +20,7 @@ export async function openShop(env = {}) {
 export async function startShop(env = {}) {
   const shop = startProcess(process.execPath, ['examples/bookshop/dist/main.js'], {
     cwd: ROOT,
-    env: { APP_LISTEN: '127.0.0.1:0', ADMIN_TOKEN: TOKEN, ...env },
+    env: { APP_LISTEN: '127.0.0.1:0', ...ownSettings(), ...env },
   });
   const [, url] = await shop.printed(/open at (\S+)\/\n/);
   return { ...shop, url, admin: request.agent(url).auth(TOKEN, { type: 'bearer' }) };

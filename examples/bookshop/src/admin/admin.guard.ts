@@ -10,6 +10,10 @@ export class AdminGuard implements Guard {
   canActivate({ request }: HttpContext): boolean {
     const token = /^Bearer +(.+)$/i.exec(request.header('authorization') ?? '')?.[1];
     if (!token) throw new UnauthorizedError('Send the admin token', { headers: { 'www-authenticate': 'Bearer' } });
+    return this.accepts(token);
+  }
+
+  accepts(token: string): boolean {
     return timingSafeEqual(digest(token), digest(this.config.token));
   }
 }

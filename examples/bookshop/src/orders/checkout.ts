@@ -1,7 +1,7 @@
-import { Injectable } from 'tenonjs';
+import { Events, Injectable } from 'tenonjs';
 import { BookStore } from '../books/book.store.js';
+import { OrderPlaced } from './order-placed.event.js';
 import type { PlaceOrder } from './order.dto.js';
-import { OrderFeed } from './order.feed.js';
 import type { Order } from './order.js';
 import { OrderStore } from './order.store.js';
 
@@ -10,7 +10,7 @@ export class Checkout {
   constructor(
     private readonly books: BookStore,
     private readonly orders: OrderStore,
-    private readonly feed: OrderFeed,
+    private readonly events: Events,
   ) {}
 
   async place({ email, items }: PlaceOrder): Promise<Order> {
@@ -23,7 +23,7 @@ export class Checkout {
     }));
     const totalCents = lines.reduce((sum, line) => sum + line.priceCents * line.quantity, 0);
     const order = await this.orders.add({ email, items: lines, totalCents, placedAt: new Date() });
-    await this.feed.announce(order);
+    await this.events.emit(new OrderPlaced(order));
     return order;
   }
 }

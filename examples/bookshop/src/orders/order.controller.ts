@@ -1,5 +1,6 @@
 import { Body, Controller, Get, Param, Post, Sse, SseStream, UseFilters, UseGuards } from 'tenonjs';
 import { AdminGuard } from '../admin/admin.guard.js';
+import { ReceiptStore } from '../receipts/receipt.store.js';
 import { Checkout } from './checkout.js';
 import { PlaceOrder } from './order.dto.js';
 import { ORDERS_CHANNEL } from './order.feed.js';
@@ -12,6 +13,7 @@ export class OrderController {
   constructor(
     private readonly checkout: Checkout,
     private readonly orders: OrderStore,
+    private readonly receipts: ReceiptStore,
   ) {}
 
   @Post()
@@ -22,7 +24,10 @@ export class OrderController {
 
   @Get('/recent')
   async recent() {
-    return (await this.orders.latest(50)).map(withoutBuyer);
+    const orders = await this.orders.latest(50);
+    return Promise.all(
+      orders.map(async (order) => ({ ...withoutBuyer(order), hasReceipt: await this.receipts.has(order) })),
+    );
   }
 
   @Sse('/live')
@@ -34,5 +39,11 @@ export class OrderController {
   @UseGuards(AdminGuard)
   show(@Param('id') id: number) {
     return this.orders.get(id);
+  }
+
+  @Get('/:id/receipt')
+  @UseGuards(AdminGuard)
+  async receipt(@Param('id') id: number) {
+    return this.receipts.get(await this.orders.get(id));
   }
 }

@@ -1,5 +1,6 @@
 import { Module } from 'tenonjs';
 import { OrderController } from './order.controller.js';
+import { OrderFeed } from './order.feed.js';
 
-@Module({ controllers: [OrderController] })
+@Module({ controllers: [OrderController], providers: [OrderFeed] })
 export class OrdersModule {}

@@ -1,0 +1,7 @@
+import { IsNotEmpty, IsString } from 'class-validator';
+import { Config } from 'tenonjs';
+
+@Config('receipts')
+export class ReceiptsConfig {
+  @IsString() @IsNotEmpty() folder!: string;
+}

@@ -1,0 +1,5 @@
+import { Module } from 'tenonjs';
+import { ReceiptWriter } from './receipt.writer.js';
+
+@Module({ providers: [ReceiptWriter] })
+export class ReceiptsModule {}
