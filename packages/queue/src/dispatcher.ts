@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { BuiltIn, CurrentScope, encodeValue, toMilliseconds, type Duration } from '#core';
+import { BuiltIn, CurrentScope, encodeValue, type Duration } from '#core';
 import { Connections } from './drivers/connections.js';
+import type { NewJob } from './drivers/driver.js';
 import type { JobOptions } from './jobs/decorator.js';
 import { checkPriority, type JobDefinition } from './jobs/job-registry.js';
-import { termsOf, type Dispatch } from './jobs/terms.js';
+import { termsOf, toWait, type Dispatch } from './jobs/terms.js';
 import { QueueSettings } from './options.js';
 import { checkQueueName } from './queue-names.js';
 import { parseVersion } from './worker/version.js';
@@ -27,8 +28,8 @@ export interface DispatchOptions extends Omit<JobOptions, 'payload'> {
 /** Turns a payload and options into a stored job. Jobs, queued listeners and cron all come through here. */
 @BuiltIn()
 export class Dispatcher {
-  /** Hears of each queue that this process has added to. */
-  onAdded: (connection: string, queue: string) => void = () => {};
+  /** Hears of each dynamic queue that this process has added to. */
+  onDynamicQueue: (connection: string, queue: string) => void = () => {};
   readonly #process = randomBytes(6).toString('base64url');
   #count = 0;
 
@@ -46,12 +47,11 @@ export class Dispatcher {
     if (onConflict !== undefined && onConflict !== 'skip' && onConflict !== 'replace') {
       throw new RangeError("onConflict must be 'skip' or 'replace'");
     }
-    if (key !== undefined && !/^.{1,500}$/s.test(String(key))) throw new RangeError('A key is 1 to 500 characters');
+    if (key !== undefined && !isKey(key)) throw new RangeError('A key is a number, or text of 1 to 500 characters');
     if (at !== undefined && !(at instanceof Date && at.getTime() >= 0)) throw new RangeError('at must be a valid Date');
     if (at && options.delay !== undefined) throw new RangeError('Give a job either delay or at, not both');
 
-    const delay = options.delay === undefined ? 0 : toMilliseconds(options.delay, 'delay');
-    if (!Number.isFinite(delay)) throw new RangeError('delay must be finite');
+    const delay = options.delay === undefined ? 0 : toWait(options.delay, 'delay');
     const job = {
       id: this.#idIn(queue),
       queue,
@@ -68,15 +68,13 @@ export class Dispatcher {
 
   /** Resolves to the ids, in order. The jobs of one connection are added together. */
   async store(dispatches: readonly Dispatch[]): Promise<string[]> {
-    const ids: string[] = [];
+    if (dispatches.length === 1) return this.#add(dispatches[0]!.connection, [dispatches[0]!.job]);
+    const added = new Map<string, Iterator<string, undefined>>();
     for (const connection of new Set(dispatches.map((dispatch) => dispatch.connection))) {
       const jobs = dispatches.filter((dispatch) => dispatch.connection === connection).map(({ job }) => job);
-      const added = await this.connections.get(connection).add(jobs);
-      let next = 0;
-      dispatches.forEach((dispatch, index) => dispatch.connection === connection && (ids[index] = added[next++]!));
-      for (const { queue } of jobs) this.onAdded(connection, queue);
+      added.set(connection, (await this.#add(connection, jobs)).values());
     }
-    return ids;
+    return dispatches.map(({ connection }) => added.get(connection)!.next().value!);
   }
 
   encode(value: unknown, what: string): string {
@@ -90,6 +88,12 @@ export class Dispatcher {
     checkQueueName(queue);
     if (this.settings.limitsOf(queue)) return;
     throw new RangeError(`No worker would take the queue "${queue}": list it, or a pattern for it, under queues`);
+  }
+
+  async #add(connection: string, jobs: readonly NewJob[]): Promise<string[]> {
+    const ids = await this.connections.get(connection).add(jobs);
+    for (const { queue } of jobs) if (this.settings.patternOf(queue) !== queue) this.onDynamicQueue(connection, queue);
+    return ids;
   }
 
   #terms(definition: JobDefinition, options: DispatchOptions): string {
@@ -114,4 +118,9 @@ export class Dispatcher {
     const count = (this.#count++ % 36 ** 4).toString(36).padStart(4, '0');
     return `${queue}/${Date.now().toString(36)}${this.#process}${count}`;
   }
+}
+
+/** As text, `null` or an object would be one key for all jobs, and all but one would be skipped. */
+function isKey(key: unknown): boolean {
+  return typeof key === 'string' ? key.length > 0 && key.length <= 500 : Number.isFinite(key);
 }

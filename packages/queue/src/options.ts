@@ -68,11 +68,7 @@ export class QueueSettings {
     }
 
     const work = env.get('QUEUE_WORK');
-    this.work = !work
-      ? (options.work ?? true)
-      : /^(?:true|false)$/.test(work)
-        ? work === 'true'
-        : work.split(/\s*,\s*/);
+    this.work = work ? parseWork(work) : (options.work ?? true);
     this.lease = toCount(toMilliseconds(options.lease ?? '30s', 'lease'), 'lease, in milliseconds,', 100);
     this.maxPayload = toBytes(options.maxPayload ?? '1mb', 'maxPayload');
     const { id = env.get('WORKER_ID'), version = env.get('WORKER_VERSION') } = options.worker ?? {};
@@ -110,6 +106,10 @@ export class QueueSettings {
     if (this.urls.has(name)) return;
     throw new RangeError(`There is no queue connection "${name}". Known: ${[...this.urls.keys()].join(', ')}`);
   }
+}
+
+function parseWork(text: string): boolean | string[] {
+  return text === 'true' || (text !== 'false' && text.split(',').map((name) => name.trim()));
 }
 
 function limitsOf({ concurrency = 10, throttle, keep = {} }: QueueLimits, at: string): Limits {

@@ -14,6 +14,9 @@ type Arguments<J extends JobHandler, Options> = undefined extends Parameters<J['
   ? [payload?: Parameters<J['handle']>[0], options?: Options]
   : [payload: Parameters<J['handle']>[0], options?: Options];
 
+/** Each step of a chain is stored with all that follow it. */
+const MAX_STEPS = 1000;
+
 type Together = Pick<DispatchOptions, 'transaction'>;
 
 /** A job that has not been dispatched yet, for `batch` and `chain`. */
@@ -58,8 +61,10 @@ export class Queue {
 
   /** Runs jobs one after another: each is dispatched when the one before completes. Resolves to all their ids. */
   async chain(jobs: readonly PendingJob[], _options?: Together): Promise<string[]> {
-    if (jobs.some(({ options }) => options?.key !== undefined))
+    if (jobs.length > MAX_STEPS) throw new RangeError(`A chain has at most ${MAX_STEPS} steps, not ${jobs.length}`);
+    if (jobs.some(({ options }) => options?.key !== undefined)) {
       throw new RangeError('A step of a chain cannot have a key');
+    }
     const steps = await this.#prepare(jobs);
     if (steps.length > 0) await this.dispatcher.store([headOf(steps)]);
     return steps.map(({ job }) => job.id);
@@ -92,17 +97,17 @@ export class Queue {
 
   /** Ends a job that has not finished; a running one through its signal. False if there was none. */
   cancel(id: string): Promise<boolean> {
-    return this.#onAny((driver) => driver.cancel(id));
+    return this.#onAny((driver) => driver.cancel(String(id)));
   }
 
   /** Runs a scheduled job now, or a dead or cancelled one again with all its attempts. False if there was none. */
   retry(id: string): Promise<boolean> {
-    return this.#onAny((driver) => driver.retry(id));
+    return this.#onAny((driver) => driver.retry(String(id)));
   }
 
   /** Deletes a job that is not running. False if there was none. */
   remove(id: string): Promise<boolean> {
-    return this.#onAny((driver) => driver.remove(id));
+    return this.#onAny((driver) => driver.remove(String(id)));
   }
 
   async #prepare(jobs: readonly PendingJob[]): Promise<Dispatch[]> {

@@ -1,7 +1,7 @@
 import { Cron as Schedule } from 'croner';
 import { Annotation, BuiltIn, Invoker, type Binding, type Class, type Extension } from '#core';
 import type { JobOptions } from '../jobs/decorator.js';
-import { JobRegistry, type JobDefinition } from '../jobs/job-registry.js';
+import { JobRegistry, withoutResult, type JobDefinition } from '../jobs/job-registry.js';
 
 export interface CronOptions extends Omit<JobOptions, 'payload'> {
   /** An IANA name. Default: `'UTC'`, so that replicas agree. */
@@ -51,7 +51,8 @@ export class CronTable implements Extension {
       this.entries.push({ pattern, timezone, definition, next: ticksOf(pattern, timezone, at) });
       if (compiled.has(method)) continue;
       compiled.add(method);
-      this.registry.addRunner(definition.name, { at, call: this.invoker.compile({ type, binding, method }) });
+      const call = withoutResult(this.invoker.compile({ type, binding, method }));
+      this.registry.addRunner(definition.name, { at, call });
     }
   }
 
@@ -65,7 +66,7 @@ export class CronTable implements Extension {
   }
 }
 
-export function ticksOf(pattern: string, timezone: string, at: string): CronEntry['next'] {
+function ticksOf(pattern: string, timezone: string, at: string): CronEntry['next'] {
   try {
     const schedule = new Schedule(pattern, { timezone });
     const next = (after: number) => schedule.nextRun(new Date(after))?.getTime();

@@ -2,6 +2,7 @@ import {
   BootReport,
   BuiltIn,
   CurrentScope,
+  Injector,
   Invoker,
   ModuleTree,
   type Binding,
@@ -42,6 +43,7 @@ export class JobRegistry implements Extension {
 
   constructor(
     private readonly settings: QueueSettings,
+    private readonly injector: Injector,
     private readonly invoker: Invoker,
     private readonly validator: Validator,
     private readonly report: BootReport,
@@ -74,8 +76,9 @@ export class JobRegistry implements Extension {
   }
 
   define(name: string, options: JobOptions): JobDefinition {
-    if (!/^[^\p{Cc}]{1,200}$/u.test(name ?? ''))
+    if (!/^[^\p{Cc}]{1,200}$/u.test(name ?? '')) {
       throw new RangeError("A job's name is up to 200 characters on one line");
+    }
     this.settings.declare(options.queue ?? 'default');
     this.settings.checkConnection(options.connection ?? 'default');
     checkPriority(options.priority ?? 0);
@@ -114,6 +117,15 @@ export class JobRegistry implements Extension {
     this.addRunner(name, { at, call });
   }
 
+  /** Takes in the jobs that a value or a factory provides, which have no class to be scanned. */
+  finish(): void {
+    for (const binding of this.injector.bindings) {
+      const { type, token } = binding;
+      if (!type && typeof token === 'function')
+        this.report.attempt(token.name, () => this.scan(token as Class, binding));
+    }
+  }
+
   #addListener(listener: Listener): void {
     const { event, type, at, options = {} } = listener;
     const definition = this.define(`${event}:${at}`, options);
@@ -122,8 +134,15 @@ export class JobRegistry implements Extension {
       if (type && scope.payload instanceof Object) Object.setPrototypeOf(scope.payload, type.prototype);
       return listener.call(scope);
     };
-    this.addRunner(definition.name, { at, call });
+    this.addRunner(definition.name, { at, call: withoutResult(call) });
   }
+}
+
+/** Nobody waits for what a listener or a cron entry returns, so a value that cannot be stored must not fail it. */
+export function withoutResult(call: Reader<PayloadScope>): Reader<PayloadScope> {
+  return async (scope) => {
+    await call(scope);
+  };
 }
 
 export function checkPriority(priority: number): number {

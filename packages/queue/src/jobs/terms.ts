@@ -1,9 +1,10 @@
-import { NewerFormatError, toCount, toMilliseconds } from '#core';
+import { NewerFormatError, toCount, toMilliseconds, type Duration } from '#core';
 import type { QueuedListenerOptions } from '#events';
 import type { NewJob } from '../drivers/driver.js';
 
 const VERSION = 1;
 const MAX_BACKOFF = 3_600_000;
+const MAX_WAIT = 100 * 365.25 * 86_400_000;
 
 /** How a job is to be run. They are stored with it, so a change of code applies to later dispatches. */
 export interface Terms {
@@ -28,13 +29,20 @@ export interface Dispatch {
 }
 
 export function termsOf({ attempts = 3, backoff = 1000, timeout }: QueuedListenerOptions): Terms {
-  const wait = (duration: string | number) => toMilliseconds(duration, 'backoff');
+  const wait = (duration: Duration) => toWait(duration, 'backoff');
   return {
     v: VERSION,
     attempts: toCount(attempts, 'attempts'),
     backoff: typeof backoff === 'object' ? backoff.map(wait) : wait(backoff),
     timeout: timeout === undefined ? undefined : toMilliseconds(timeout, 'timeout'),
   };
+}
+
+/** A delay or a backoff, which must end at a time that can be stored. */
+export function toWait(duration: Duration, name: string): number {
+  const wait = toMilliseconds(duration, name);
+  if (wait <= MAX_WAIT) return wait;
+  throw new RangeError(`${name} must be 100 years at most, not ${duration}`);
 }
 
 export function parseTerms(text: string): Terms {

@@ -3,9 +3,10 @@ import { Dispatcher } from '../dispatcher.js';
 import type { Attempt, ClaimedJob, Outcome } from '../drivers/driver.js';
 import { PermanentError } from '../jobs/errors.js';
 import { JobRegistry, type JobRunner } from '../jobs/job-registry.js';
-import { headOf, parseTerms, type Terms } from '../jobs/terms.js';
+import { headOf, parseTerms, type Dispatch, type Terms } from '../jobs/terms.js';
 import { QueueSettings } from '../options.js';
 import { JobScope } from './job-scope.js';
+import { Quarantine } from './quarantine.js';
 import { failureOf, RunningJob } from './running-job.js';
 import { isAtLeast } from './version.js';
 
@@ -19,6 +20,7 @@ export class Performer {
   constructor(
     private readonly registry: JobRegistry,
     private readonly dispatcher: Dispatcher,
+    private readonly quarantine: Quarantine,
     private readonly settings: QueueSettings,
     private readonly injector: Injector,
     private readonly current: CurrentScope,
@@ -57,19 +59,25 @@ export class Performer {
   async #perform(running: RunningJob, runner: JobRunner): Promise<void> {
     const { job, terms, scope } = running;
     try {
-      // A job of one attempt gets a second start, since its worker may have died before the first began.
-      if (job.attempts > Math.max(terms.attempts, 2))
-        throw new PermanentError('Its worker died or went silent in its last attempt');
+      if (this.quarantine.isLastAttempt(running)) await this.quarantine.admit(running);
+      if (running.settled) return;
+      running.startClock();
       const result = this.#encode(await runner.call(scope), job);
       const ending = scope.end();
       if (ending) await ending;
-      // The next step's id is fixed, so if this job runs again it does not add the step twice.
-      if (terms.chain && !running.settled) await this.dispatcher.store([headOf(terms.chain)]);
+      if (terms.chain && !running.settled) await this.#continue(job, terms.chain);
       running.settle({ kind: 'completed', result });
     } catch (error) {
       await scope.end();
       running.fail(error);
     }
+  }
+
+  async #continue(job: ClaimedJob, chain: readonly Dispatch[]): Promise<void> {
+    // Rejects if the job is no longer this worker's, which its signal may not have told yet.
+    await job.update({});
+    // The next step's id is fixed, so if this job runs again it does not add the step twice.
+    await this.dispatcher.store([headOf(chain)]);
   }
 
   #encode(result: unknown, { name }: ClaimedJob): string {

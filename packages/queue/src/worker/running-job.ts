@@ -16,7 +16,7 @@ const INTERRUPTIONS = {
 export class RunningJob implements Attempt {
   readonly outcome: Promise<Outcome>;
   #resolve: ((outcome: Outcome) => void) | undefined;
-  readonly #timer: NodeJS.Timeout | undefined;
+  #timer: NodeJS.Timeout | undefined;
 
   constructor(
     readonly job: ClaimedJob,
@@ -25,11 +25,15 @@ export class RunningJob implements Attempt {
     private readonly onSettled: (running: RunningJob, outcome: Outcome, error: unknown) => void,
   ) {
     this.outcome = new Promise((resolve) => (this.#resolve = resolve));
-    if (terms.timeout) this.#timer = setTimeout(() => this.#timeOut(), Math.min(terms.timeout, MAX_TIMER));
   }
 
   get settled(): boolean {
     return !this.#resolve;
+  }
+
+  startClock(): void {
+    const { timeout } = this.terms;
+    if (timeout) this.#timer = setTimeout(() => this.#timeOut(), Math.min(timeout, MAX_TIMER));
   }
 
   interrupt(reason: keyof typeof INTERRUPTIONS): void {
@@ -42,7 +46,7 @@ export class RunningJob implements Attempt {
     const { attempts } = this.job;
     const failure = failureOf(error, attempts);
     const isFinal = attempts >= this.terms.attempts || error instanceof PermanentError || isBadPayload(error);
-    const runAt = Date.now() + waitAfter(attempts, this.terms);
+    const runAt = failure.at + waitAfter(attempts, this.terms);
     this.settle(isFinal ? { kind: 'dead', failure } : { kind: 'retry', failure, runAt }, error);
   }
 

@@ -37,7 +37,7 @@ export class Worker {
     dispatcher: Dispatcher,
   ) {
     this.stopped = new Promise((resolve) => (this.#onStopped = resolve));
-    dispatcher.onAdded = (connection, queue) => this.#consume(connection, queue);
+    dispatcher.onDynamicQueue = (connection, queue) => this.#consume(connection, queue);
   }
 
   takes(queue: string): boolean {
