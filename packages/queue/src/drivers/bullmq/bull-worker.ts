@@ -37,28 +37,24 @@ export function startBullWorker(bullmq: BullMq, server: Server, plan: WorkPlan, 
   const alarm = new Alarm();
   const unwatch = server.watch(queue, alarm);
   const backend = server.backend(queue, options);
-  let limitsStored = false;
+  let limitsStoredIn: number | undefined;
   let stopped = false;
 
   const wait = async (milliseconds: number) => void (stopped || (await alarm.wait(milliseconds)));
   function failed(error: unknown): [] {
-    // A Redis that comes back may have forgotten them.
-    limitsStored = false;
     hooks.onError(error);
     return [];
   }
 
+  async function claim(token: string, name?: string) {
+    const epoch = server.epoch();
+    if (limitsStoredIn !== epoch) await backend.setQueueMeta({ concurrency, 'opts.maxLenEvents': KEPT_EVENTS });
+    limitsStoredIn = epoch;
+    return stopped ? [] : backend.moveToActive(token, name);
+  }
+
   const patient = Object.assign(server.backend(queue, options), {
-    async moveToActive(token, name) {
-      try {
-        if (!limitsStored)
-          await server.call(() => backend.setQueueMeta({ concurrency, 'opts.maxLenEvents': KEPT_EVENTS }));
-        limitsStored = true;
-        return await server.call(async () => (stopped ? [] : backend.moveToActive(token, name)));
-      } catch (error) {
-        return failed(error);
-      }
-    },
+    moveToActive: (token, name) => server.call(() => claim(token, name)).catch(failed),
     moveStalledJobsToWait: () => server.call(() => backend.moveStalledJobsToWait()).catch(failed),
     waitForJob: (seconds) => wait(Math.min(seconds * 1000, LONGEST_WAIT)).then(() => null),
     async disconnectBlocking() {},

@@ -6,7 +6,7 @@ import type { JobFailure, JobState, NewJob, StoredJob } from '../driver.js';
 /** BullMQ runs low numbers first, and 0 before them all. So every job has one, from 1 to 201. */
 const NORMAL_PRIORITY = 101;
 
-/** A BullMQ job's `data`. */
+/** A BullMQ job's `data`. The key is quoted, for the reason that notes are. */
 export type JobData = Pick<NewJob, 'payload' | 'terms' | 'runAt' | 'key'>;
 
 /** What attempts leave behind. It is kept in BullMQ's `progress`, which outlives every change of state. */
@@ -52,7 +52,7 @@ export function toBullJob({ id, name, payload, terms, priority, runAt, key, onCo
   return {
     id: escapeName(id),
     name,
-    data: JSON.stringify({ payload, terms, runAt, key } satisfies JobData),
+    data: JSON.stringify({ payload, terms, runAt, key: JSON.stringify(key) } satisfies JobData),
     opts: { attempts: 0, priority: NORMAL_PRIORITY - priority, delay, deduplication },
     deduplicationId: deduplication?.id,
     timestamp,
@@ -75,6 +75,7 @@ export function toStoredJob(id: string, job: JobJson, bullState: string): Stored
   const state = finishedStateOf(job) ?? (bullState === 'active' ? 'running' : isScheduled ? 'scheduled' : 'waiting');
   return {
     ...data,
+    key: data.key && (JSON.parse(data.key) as string),
     id,
     queue: queueOfId(id),
     name: job.name,

@@ -44,7 +44,8 @@ export class Lease {
   /** Stores an outcome other than completion. It may be called again after a failure. */
   async store(outcome: Exclude<Outcome, { kind: 'completed' }>, backend: IQueueBackend): Promise<void> {
     const { job, server } = this;
-    const notes: Notes = 'runAt' in outcome ? { runAt: outcome.runAt } : {};
+    const runsAgain = outcome.kind === 'retry' || outcome.kind === 'released';
+    const notes: Notes = runsAgain ? { runAt: outcome.runAt } : {};
     if ('failure' in outcome) {
       const earlier = notesOf(job).failures ?? [];
       notes.failures = [...earlier, outcome.failure].slice(-KEPT_FAILURES);
@@ -52,7 +53,7 @@ export class Lease {
     if (!(await this.#write(notes, job.attemptsStarted - Number(outcome.kind === 'released')))) return;
 
     await server.call<unknown>(() => {
-      if (!('runAt' in outcome)) {
+      if (!runsAgain) {
         const target = outcome.kind === 'cancelled' ? server.cancelledBackend(job.queueName) : backend;
         return target.moveToFailed(job, outcome.kind, false, job.token!, false);
       }

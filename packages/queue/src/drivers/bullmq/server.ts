@@ -17,6 +17,8 @@ export interface Server {
   readonly board: Board;
   /** Opens nothing. Here and below, names and ids are the escaped ones. */
   backend(queue: string, options?: BackendOptions): IQueueBackend;
+  /** Changes when the server may have forgotten the limits of queues. */
+  epoch(): number;
   /** Runs commands of a backend, and rejects within 5 s if the server does not answer. */
   call<T>(commands: () => Promise<T>): Promise<T>;
   /** Rings the alarm when the queue may have work, until the returned function is called. */

@@ -46,6 +46,10 @@ class PostgresServer implements Server {
     return this.backend(queue);
   }
 
+  epoch(): number {
+    return 0;
+  }
+
   call<T>(commands: () => Promise<T>): Promise<T> {
     return this.link.call(commands);
   }

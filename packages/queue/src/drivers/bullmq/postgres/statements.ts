@@ -68,14 +68,14 @@ export function pruneSome(state: FinishedState): string {
 export const BUSY_QUEUES = `
   WITH RECURSIVE ${['waiting', 'delayed', 'active']
     .map(
-      (state) => `${state}(name) AS (
+      (state) => `${state}(found) AS (
         SELECT min(queue) FROM job WHERE state = '${state}'
         UNION ALL
-        SELECT (SELECT min(queue) FROM job WHERE state = '${state}' AND queue > name) FROM ${state} WHERE name IS NOT NULL
+        SELECT (SELECT min(queue) FROM job WHERE state = '${state}' AND queue > found) FROM ${state} WHERE found IS NOT NULL
       )`,
     )
     .join()}
-  SELECT name FROM (TABLE waiting UNION TABLE delayed UNION TABLE active) queues WHERE starts_with(name, $1)`;
+  SELECT found AS name FROM (TABLE waiting UNION TABLE delayed UNION TABLE active) queues WHERE starts_with(found, $1)`;
 
 /** Values: queue, id, token, notes, attempts. */
 export const ANNOTATE = `

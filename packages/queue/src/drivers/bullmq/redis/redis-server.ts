@@ -37,6 +37,8 @@ export async function openRedisServer(bullmq: BullMq, { url, namespace, logger }
 }
 
 class RedisServer implements Server {
+  #reconnections = 0;
+
   constructor(
     private readonly bullmq: BullMq,
     private readonly connection: RedisConnection,
@@ -44,7 +46,9 @@ class RedisServer implements Server {
     private readonly markers: MarkerWatch,
     private readonly prefix: string,
     readonly board: Board,
-  ) {}
+  ) {
+    shared.on('ready', () => this.#reconnections++);
+  }
 
   backend(queue: string, options: BackendOptions = {}, failedSet = 'failed'): IQueueBackend {
     const { bullmq, prefix, shared } = this;
@@ -56,6 +60,10 @@ class RedisServer implements Server {
 
   cancelledBackend(queue: string): IQueueBackend {
     return this.backend(queue, {}, FINISHED_SETS.cancelled);
+  }
+
+  epoch(): number {
+    return this.#reconnections;
   }
 
   call<T>(commands: () => Promise<T>): Promise<T> {
