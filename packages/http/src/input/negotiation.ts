@@ -3,7 +3,16 @@ import { onFirstUse } from '#core';
 
 const negotiator = onFirstUse<typeof import('negotiator')>('negotiator');
 
-export function negotiate(raw: IncomingMessage) {
+/** Declared here, since the published types are not installed with Tenon, and lack the option that breaks ties. */
+interface Negotiation {
+  mediaTypes(): string[];
+  mediaType(offered: string[]): string | undefined;
+  languages(): string[];
+  language(offered: string[]): string | undefined;
+  encodings(offered: string[], options: { preferred: string[] }): string[];
+}
+
+export function negotiate(raw: IncomingMessage): Negotiation {
   return new (negotiator())(raw);
 }
 

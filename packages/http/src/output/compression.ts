@@ -22,11 +22,6 @@ export interface Codec {
   readonly flush: number;
 }
 
-/** The published types lack the option that breaks ties. */
-interface PreferringNegotiator {
-  encodings(offered: string[], options: { preferred: string[] }): string[];
-}
-
 const COMPRESSIBLE =
   /^(?:text\/(?!event-stream)|application\/(?:json|x-ndjson|javascript|xml|yaml|toml|wasm)\s*(?:;|$)|font\/[ot]tf|[^;]+\+(?:json|xml)\s*(?:;|$))/i;
 
@@ -53,8 +48,7 @@ export class Compression {
     if (/\bno-transform\b/i.test(String(raw.getHeader('cache-control')))) return;
 
     addVary(raw, 'Accept-Encoding');
-    const negotiator: PreferringNegotiator = negotiate(raw.req);
-    const [best = ''] = negotiator.encodings(this.#offered, { preferred: this.#offered });
+    const [best = ''] = negotiate(raw.req).encodings(this.#offered, { preferred: this.#offered });
     return this.#codecs.get(best);
   }
 }
