@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { App } from 'tenonjs';
-import { QueueModule } from 'tenonjs/queue';
+import { QueueDashboard, QueueModule } from 'tenonjs/queue';
+import { AdminLoginGuard } from './admin/admin-login.guard.js';
 import { AuthorsModule } from './authors/authors.module.js';
 import { BooksModule } from './books/books.module.js';
 import { CoversModule } from './covers/covers.module.js';
@@ -10,7 +11,16 @@ import { StockModule } from './stock/stock.module.js';
 
 @App({
   root: path.join(import.meta.dirname, '..'),
-  imports: [QueueModule, AuthorsModule, BooksModule, CoversModule, OrdersModule, ReceiptsModule, StockModule],
+  imports: [
+    QueueModule,
+    QueueDashboard.configure({ path: '/admin/queues', guards: [AdminLoginGuard] }),
+    AuthorsModule,
+    BooksModule,
+    CoversModule,
+    OrdersModule,
+    ReceiptsModule,
+    StockModule,
+  ],
   http: { prefix: '/api', static: ['public'] },
 })
 export class Bookshop {}
