@@ -24,6 +24,7 @@ const PROJECT = {
   'src/main.ts': `
     import { Length } from 'class-validator';
     import { App, Body, Controller, createApp, Injectable, Post } from 'tenonjs';
+    import { QueueDashboard } from 'tenonjs/queue';
 
     class Visitor {
       @Length(1, 20) name!: string;
@@ -46,7 +47,14 @@ const PROJECT = {
       }
     }
 
-    @App({ controllers: [Greetings] })
+    @Injectable()
+    class Anyone {
+      canActivate() {
+        return true;
+      }
+    }
+
+    @App({ controllers: [Greetings], imports: [QueueDashboard.configure({ guards: [Anyone] })] })
     class Hello {}
 
     const app = await createApp(Hello);
@@ -94,6 +102,10 @@ test.each([
   const http = request(await app.url());
   await http.post('/greetings').send({ name: 'reader' }).expect(201, { greeting: 'Hello, reader' });
   await http.post('/greetings').send({ name: '' }).expect(422);
+  await http
+    .get('/queues/assets/main.js')
+    .expect(200)
+    .expect('content-type', /javascript/);
   app.child.kill('SIGTERM');
   expect(await app.exited).toBe(0);
 
