@@ -8,6 +8,8 @@ export interface SqliteStatement {
   run(...values: Bindings): { changes: number | bigint; lastInsertRowid: number | bigint };
   get(...values: Bindings): unknown;
   all(...values: Bindings): unknown[];
+  /** Absent before Node 22.16. */
+  setReturnArrays?(enabled: boolean): void;
 }
 
 /** What Tenon uses of `DatabaseSync`, which both libraries have. */

@@ -11,7 +11,7 @@ interface Holder {
 }
 
 /** Stores the jobs of several calls, and returns the ids for each. */
-export function addJobs(store: Store, calls: readonly (readonly NewJob[])[]): string[][] {
+export function addJobs(store: Store, calls: readonly (readonly NewJob[])[]): { ids: string[][]; queues: Set<string> } {
   const now = Date.now();
   const added = new Map<string, { waiting: number; scheduled: number }>();
   const statement = store.sql(
@@ -42,13 +42,14 @@ export function addJobs(store: Store, calls: readonly (readonly NewJob[])[]): st
     return holder.id;
   }
 
-  for (const queue of new Set(calls.flat().map((job) => job.queue))) openQueue(store, queue);
+  const queues = new Set(calls.flat().map((job) => job.queue));
+  for (const queue of queues) openQueue(store, queue);
   const ids = calls.map((jobs) => jobs.map(add));
   for (const [queue, { waiting, scheduled }] of added) {
     tally(store, queue, waiting, undefined, 'waiting');
     tally(store, queue, scheduled, undefined, 'scheduled');
   }
-  return ids;
+  return { ids, queues };
 }
 
 /** The unfinished job with this key, or the one that is to follow it. */

@@ -1,7 +1,7 @@
 import { PORTION, tally } from './queues.js';
 import type { Store } from './store.js';
 
-/** When time alone next makes a job of the queue `name` waiting: it falls due, or its lease runs out. */
+/** When time alone next makes a job of a row of `queues` waiting: it falls due, or its lease runs out. */
 export const NEXT_CHANGE = `min(
   coalesce((SELECT min(due_at) FROM jobs WHERE queue = queues.name AND state = 'scheduled'), 1e16),
   coalesce((SELECT min(lease_until) FROM jobs WHERE queue = queues.name AND state = 'running'), 1e16))`;
@@ -23,10 +23,11 @@ export function advance(store: Store, queue: string, now: number): boolean {
 }
 
 /** Brings the stored states up to date for a reader, since a queue may have no worker that does. */
-export async function catchUp(store: Store): Promise<void> {
+export async function catchUp(store: Store, queue?: string): Promise<void> {
   const now = Date.now();
+  const select = `SELECT name FROM queues WHERE scheduled + running > 0 AND ${NEXT_CHANGE} <= ?`;
   const behind = (await store.read(() =>
-    store.sql(`SELECT name FROM queues WHERE scheduled + running > 0 AND ${NEXT_CHANGE} <= ?`).all(now),
+    queue === undefined ? store.sql(select).all(now) : store.sql(`${select} AND name = ?`).all(now, queue),
   )) as { name: string }[];
   // On a full disk the jobs can still be looked at, in the states that they were left in.
   await Promise.allSettled(behind.map(({ name }) => store.writeAll(() => advance(store, name, now))));

@@ -23,9 +23,10 @@ export function claim(store: Store, plan: WorkPlan, lease: number, most: number,
   const count = row ? Math.min(room(row, plan), allowance(row, plan, now), most, PORTION) : 0;
   if (count <= 0) return [];
 
-  const rows = store
-    .sql(`SELECT seq, id, name, payload, terms, attempts + 1 AS attempts, due_at, saved ${NEXT}`)
-    .all(queue, count);
+  const select = store.sql(`SELECT seq, id, name, payload, terms, attempts + 1, due_at, saved ${NEXT}`);
+  // Arrays are much quicker to make than objects, where the library can.
+  select.setReturnArrays?.(true);
+  const rows = select.all(queue, count);
   store
     .sql(
       `UPDATE jobs SET state = 'running', attempts = attempts + 1, started_at = ?, worker = ?, lease = ?, lease_until = ?
@@ -39,7 +40,7 @@ export function claim(store: Store, plan: WorkPlan, lease: number, most: number,
       .sql('UPDATE queues SET window_ends = ?, window_starts = ? WHERE name = ?')
       .run(ends, starts + rows.length, queue);
   }
-  return rows.map((job) => Object.values(job as object) as ClaimedRow);
+  return rows.map((job) => (Array.isArray(job) ? job : Object.values(job as object)) as ClaimedRow);
 }
 
 /** When a worker should next write, if nothing changes meanwhile. Only reads, so an idle worker takes no lock. */

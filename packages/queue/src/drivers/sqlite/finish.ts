@@ -5,21 +5,38 @@ import type { Store } from './store.js';
 
 export type Ended = readonly [Lease, Outcome];
 
-/** Stores the outcomes of the attempts whose leases still hold. */
-export function finish(store: Store, queue: string, ended: readonly Ended[], now: number): void {
-  const complete = store.sql(
-    `UPDATE jobs SET state = 'completed', finished_at = ?, result = ?, saved = NULL, lease = NULL
-    WHERE seq = ? AND lease = ?`,
-  );
-  let completed = 0;
-  for (const [lease, outcome] of ended) {
-    if (outcome.kind !== 'completed') interrupt(store, queue, lease, outcome, now);
-    else if (complete.run(now, outcome.result, lease.seq, lease.token).changes) completed++;
-  }
-  tally(store, queue, completed, 'running', 'completed');
+/** Jobs of one claim with the same result, most often none, which one statement can complete. */
+interface Completion {
+  readonly token: number;
+  readonly result: string;
+  readonly seqs: number[];
 }
 
-function interrupt(
+/** Stores the outcomes of the attempts whose leases still hold. */
+export function finish(store: Store, queue: string, ended: readonly Ended[], now: number): void {
+  const completions: Completion[] = [];
+  for (const [lease, outcome] of ended) {
+    const last = completions.at(-1);
+    if (outcome.kind !== 'completed') endOtherwise(store, queue, lease, outcome, now);
+    else if (last?.token === lease.token && last.result === outcome.result) last.seqs.push(lease.seq);
+    else completions.push({ token: lease.token, result: outcome.result, seqs: [lease.seq] });
+  }
+  tally(store, queue, complete(store, completions, now), 'running', 'completed');
+}
+
+function complete(store: Store, completions: Completion[], now: number): number {
+  const statement = store.sql(
+    `UPDATE jobs SET state = 'completed', finished_at = ?, result = ?, saved = NULL, lease = NULL
+    WHERE seq IN (SELECT value FROM json_each(?)) AND lease = ?`,
+  );
+  let completed = 0;
+  for (const { token, result, seqs } of completions) {
+    completed += Number(statement.run(now, result, `[${seqs.join()}]`, token).changes);
+  }
+  return completed;
+}
+
+function endOtherwise(
   store: Store,
   queue: string,
   lease: Lease,
@@ -30,7 +47,7 @@ function interrupt(
     .sql('SELECT failures, run_at, due_at FROM jobs WHERE seq = ? AND lease = ?')
     .get(lease.seq, lease.token) as { failures: string | null; run_at: number; due_at: number } | undefined;
   if (!row) return;
-  const again = 'runAt' in outcome;
+  const again = outcome.kind === 'retry' || outcome.kind === 'released';
   const state: JobState = !again ? outcome.kind : outcome.runAt > now ? 'scheduled' : 'waiting';
   store
     .sql(

@@ -1,5 +1,6 @@
 import type { Logger } from '#core';
 import { openSqlite, sqlitePath, whenUnlocked } from '#sqlite';
+import { queueOfId } from '../../queue-names.js';
 import type {
   Attempt,
   ClaimedJob,
@@ -13,24 +14,30 @@ import type {
   StoredJob,
   WorkPlan,
 } from '../driver.js';
-import { addJobs } from './add.js';
 import { catchUp } from './advance.js';
 import { SqliteBoard } from './board.js';
 import { SqliteConsumer } from './consumer.js';
 import { getJob, listJobs } from './inspect.js';
+import { Intake } from './intake.js';
 import { busyQueues, countJobs, setPaused } from './queues.js';
 import { migrate } from './schema.js';
 import { cancelJob, clearJobs, findTarget, removeJob, retryJob, type Target } from './steer.js';
 import { Store } from './store.js';
 import { Watcher } from './watcher.js';
 
+const SETTINGS = `
+  -- A commit outlives its process without waiting for the disk. Only a checkpoint waits, once in 16 MB.
+  PRAGMA synchronous = NORMAL;
+  PRAGMA wal_autocheckpoint = 4000;
+  PRAGMA journal_size_limit = ${32 * 1024 * 1024};
+  PRAGMA temp_store = MEMORY;`;
+
 export async function openSqliteDriver({ url, root, logger }: DriverOptions): Promise<QueueDriver> {
   const path = sqlitePath(url, root);
   const database = await openSqlite({ url, root, neededBy: 'the queue' });
   try {
     await whenUnlocked(() => {
-      // A commit then outlives its process without waiting for the disk.
-      database.exec('PRAGMA synchronous = NORMAL; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 67108864');
+      database.exec(SETTINGS);
       migrate(database, path);
     }, 4000);
   } catch (error) {
@@ -40,9 +47,11 @@ export async function openSqliteDriver({ url, root, logger }: DriverOptions): Pr
   return new SqliteDriver(new Store(database, path), logger);
 }
 
-class SqliteDriver implements QueueDriver {
+/** Everything is in one file, which any number of processes on one machine can share. */
+export class SqliteDriver implements QueueDriver {
   readonly board: SqliteBoard;
   readonly #watcher: Watcher;
+  readonly #intake: Intake;
 
   constructor(
     private readonly store: Store,
@@ -50,12 +59,11 @@ class SqliteDriver implements QueueDriver {
   ) {
     this.board = new SqliteBoard(store);
     this.#watcher = new Watcher(store, logger);
+    this.#intake = new Intake(store, (queues) => this.#watcher.wake(queues));
   }
 
-  async add(jobs: readonly NewJob[]): Promise<string[]> {
-    const [ids] = await this.store.write(() => addJobs(this.store, [jobs]));
-    this.#watcher.wake(new Set(jobs.map((job) => job.queue)));
-    return ids!;
+  add(jobs: readonly NewJob[]): Promise<string[]> {
+    return this.#intake.add(jobs);
   }
 
   consume(plan: WorkPlan, start: (job: ClaimedJob) => Attempt): Consumer {
@@ -65,11 +73,11 @@ class SqliteDriver implements QueueDriver {
   }
 
   get(id: string): Promise<StoredJob | undefined> {
-    return this.#look(() => getJob(this.store, id));
+    return this.#look(() => getJob(this.store, id), queueOfId(id));
   }
 
   list(queue: string, list: JobList, offset: number, limit: number): Promise<StoredJob[]> {
-    return this.#look(() => listJobs(this.store, queue, list, offset, limit));
+    return this.#look(() => listJobs(this.store, queue, list, offset, limit), queue);
   }
 
   counts(): Promise<QueueCounts[]> {
@@ -93,7 +101,6 @@ class SqliteDriver implements QueueDriver {
   }
 
   async clear(queue: string, states: readonly Exclude<JobState, 'running'>[]): Promise<void> {
-    await catchUp(this.store);
     await clearJobs(this.store, queue, states);
     this.#watcher.recheck(queue);
   }
@@ -108,8 +115,8 @@ class SqliteDriver implements QueueDriver {
     await this.store.close();
   }
 
-  async #look<T>(read: () => T): Promise<T> {
-    await catchUp(this.store);
+  async #look<T>(read: () => T, queue?: string): Promise<T> {
+    await catchUp(this.store, queue);
     return this.store.read(read);
   }
 

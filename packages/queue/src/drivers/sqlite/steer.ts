@@ -1,5 +1,6 @@
 import type { JobState } from '../driver.js';
 import { holderOf } from './add.js';
+import { catchUp } from './advance.js';
 import { LISTS } from './inspect.js';
 import { PORTION, tally } from './queues.js';
 import { BLOCKED } from './schema.js';
@@ -52,6 +53,7 @@ export function removeJob(store: Store, job: Target): boolean {
 /** Jobs that are added while it deletes are spared, or a busy producer could keep it going without end. */
 export async function clearJobs(store: Store, queue: string, states: readonly JobState[]): Promise<void> {
   const began = await store.write(Date.now);
+  await catchUp(store, queue);
   // Scheduled ones first, since they can become waiting in between.
   for (const state of states.toSorted((a, b) => Number(b === 'scheduled') - Number(a === 'scheduled'))) {
     await store.writeAll(() => {
