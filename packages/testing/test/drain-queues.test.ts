@@ -10,7 +10,7 @@ class Step {
   ran = [];
   constructor(private queue: Queue) {}
 
-  async handle({ name, failures = 0, hang = false, next = undefined, options = undefined }, job: JobContext) {
+  async handle({ name, failures = 0, hang = false, next, options }, job: JobContext) {
     this.ran.push(name);
     if (hang) await new Promise((resolve) => job.signal.addEventListener('abort', resolve));
     if (job.attempt <= failures) throw new Error(`${name} failed`);

@@ -1,0 +1,3 @@
+export { Metrics } from './metrics.js';
+export { MetricsModule } from './module.js';
+export type { MetricsOptions } from './options.js';
