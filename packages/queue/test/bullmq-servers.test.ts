@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { hasPostgres, queryPostgres } from '../../../test/support/postgres.js';
 import { startProxy } from '../../../test/support/proxy.js';
 import { QUEUE_BACKENDS } from '../../../test/support/queue-backends.js';
@@ -19,7 +19,7 @@ import { connectRedis, hasRedisServer, startRedis } from '../../../test/support/
 const [, , postgres] = QUEUE_BACKENDS;
 
 describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue on $name', (backend) => {
-  const it = test.skipIf(!backend.available);
+  beforeEach(({ skip }) => skip(!backend.available));
 
   async function behindProxy() {
     const place = await backend.create();
@@ -27,7 +27,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     return { place, proxy, driver: await openQueueDriver({ ...place, url: proxy.url }) };
   }
 
-  it.for(['cut', 'blackHole'] as const)('refuses jobs in time after a %s, and resumes', async (fault) => {
+  test.for(['cut', 'blackHole'] as const)('refuses jobs in time after a %s, and resumes', async (fault) => {
     const { proxy, driver } = await behindProxy();
     work(driver, { lease: 1000 }, () => DONE);
     await driver.add([job('before')]);
@@ -39,7 +39,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     await reaches(driver, 'q/after', 'completed');
   });
 
-  it('stores the result of a job that ends in a short outage', async () => {
+  test('stores the result of a job that ends in a short outage', async () => {
     const { proxy, driver } = await behindProxy();
     await driver.add([job('a')]);
     const attempt = await work(driver).attempt(1);
@@ -51,7 +51,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     expect(await reaches(driver, 'q/a', 'completed')).toMatchObject({ attempts: 1 });
   });
 
-  it('interrupts a job whose lease runs out in silence, and closes without an answer', async () => {
+  test('interrupts a job whose lease runs out in silence, and closes without an answer', async () => {
     const { proxy, driver } = await behindProxy();
     await driver.add([job('a')]);
     const attempt = await work(driver, { lease: 1000 }).attempt(1);
@@ -61,7 +61,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     await until(() => expect(proxy.open()).toBe(0));
   });
 
-  it('works many queues on few connections', async () => {
+  test('works many queues on few connections', async () => {
     const { proxy, driver } = await behindProxy();
     const queues = Array.from({ length: 40 }, (_, n) => `tenant:${n}`);
     const workers = queues.map((queue) => work(driver, { queue }, () => DONE));
@@ -71,7 +71,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     expect(proxy.open() / 2).toBeLessThanOrEqual(backend.name === 'redis' ? 2 : 11);
   });
 
-  it('names the server that it cannot reach, without the password', async () => {
+  test('names the server that it cannot reach, without the password', async () => {
     const place = await backend.create();
     const proxy = await startProxy(place.url);
     proxy.cut();
@@ -83,7 +83,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     expect(`${error.stack} ${error.cause}`).not.toContain('hunter2');
   });
 
-  it('boots several at once on an empty store, and refuses a newer format', async () => {
+  test('boots several at once on an empty store, and refuses a newer format', async () => {
     const place = await backend.create();
     const drivers = await Promise.all([1, 2, 3, 4].map(() => openQueueDriver(place)));
     await Promise.all(drivers.map((driver, n) => driver.add([job(n)])));
@@ -94,7 +94,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     await expect(openQueueDriver(place)).rejects.toThrow(/format version 2.*Upgrade Tenon/);
   });
 
-  it('leaves one job after many replacements at once, and stores any message', async () => {
+  test('leaves one job after many replacements at once, and stores any message', async () => {
     const place = await backend.create();
     const drivers = [await openQueueDriver(place), await openQueueDriver(place)];
     const replacements = jobs(20, { key: 'k', onConflict: 'replace' });

@@ -46,7 +46,9 @@ export class Alarms {
   add(queue: string, alarm: Alarm): () => void {
     const alarms = this.#byQueue.get(queue) ?? new Set();
     this.#byQueue.set(queue, alarms.add(alarm));
-    return () => void (alarms.delete(alarm) && alarms.size === 0 && this.#byQueue.delete(queue));
+    return () => {
+      if (alarms.delete(alarm) && alarms.size === 0) this.#byQueue.delete(queue);
+    };
   }
 
   ring(queue: string): void {

@@ -40,7 +40,6 @@ export function startBullWorker(bullmq: BullMq, server: Server, plan: WorkPlan, 
   let limitsStoredIn: number | undefined;
   let stopped = false;
 
-  const wait = async (milliseconds: number) => void (stopped || (await alarm.wait(milliseconds)));
   function failed(error: unknown): [] {
     hooks.onError(error);
     return [];
@@ -56,7 +55,10 @@ export function startBullWorker(bullmq: BullMq, server: Server, plan: WorkPlan, 
   const patient = Object.assign(server.backend(queue, options), {
     moveToActive: (token, name) => server.call(() => claim(token, name)).catch(failed),
     moveStalledJobsToWait: () => server.call(() => backend.moveStalledJobsToWait()).catch(failed),
-    waitForJob: (seconds) => wait(Math.min(seconds * 1000, LONGEST_WAIT)).then(() => null),
+    async waitForJob(seconds) {
+      if (!stopped) await alarm.wait(Math.min(seconds * 1000, LONGEST_WAIT));
+      return null;
+    },
     async disconnectBlocking() {},
   } satisfies Partial<IQueueBackend>);
 

@@ -16,9 +16,13 @@ export function postgresBoard(link: PostgresLink): Board {
     return (await link.query<{ value: string }>(sql, key)).map(({ value }) => value);
   }
   return {
-    set: async (key, value, ttl) => void (await link.query(SET, key, value, ttl)),
+    async set(key, value, ttl) {
+      await link.query(SET, key, value, ttl);
+    },
     get: async (key) => (await read('key = $1', key))[0],
     values: (prefix) => read('starts_with(key, $1)', prefix),
-    delete: async (key) => void (await link.query('DELETE FROM tenon_board WHERE key = $1', key)),
+    async delete(key) {
+      await link.query('DELETE FROM tenon_board WHERE key = $1', key);
+    },
   };
 }

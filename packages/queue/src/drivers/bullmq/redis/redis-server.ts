@@ -25,7 +25,8 @@ export async function openRedisServer(bullmq: BullMq, { url, namespace, logger }
       const found = Number(await redis.get(`${prefix}:format`));
       if (found > FORMAT) throw new NewerFormatError('The queue in Redis', found, FORMAT);
       const ready = new bullmq.RedisConnection(redis, { shared: true, blocking: false });
-      await ready.client;
+      // It repeats the client's errors, which are logged already.
+      await ready.on('error', () => {}).client;
       return ready;
     });
     const markers = new MarkerWatch(connection, () => new RedisConnection(Redis, { url }), prefix);
