@@ -5,10 +5,14 @@ import { describe, expect, vi } from 'vitest';
 import { QUEUE_BACKENDS, type QueueBackend } from '../../../test/support/queue-backends.js';
 import { serve } from '../../../test/support/serve.js';
 
-export const until = <T>(check: () => T) => vi.waitFor(check, { timeout: 20_000, interval: 10 });
+export const until = <T>(check: () => T) => vi.waitFor(check, { timeout: 20_000, interval: 20 });
 
 export function onEachBackend(tests: (backend: QueueBackend) => void) {
-  for (const backend of QUEUE_BACKENDS) describe.skipIf(!backend.available)(`on ${backend.name}`, () => tests(backend));
+  for (const backend of QUEUE_BACKENDS) {
+    describe.skipIf(!backend.available)(`on ${backend.name}`, () => {
+      tests(backend);
+    });
+  }
 }
 
 /** Boots an app with a queue, which is in memory unless the options name a store. */

@@ -1,31 +1,35 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { QUEUE_BACKENDS } from '../../../test/support/queue-backends.js';
 import { Task, workerProcesses } from '../../../test/support/queue-workers.js';
 import { onEachBackend, until } from './queue-app.js';
+
+// These start several processes, one after another.
+vi.setConfig({ testTimeout: 120_000 });
 
 const [sqlite] = QUEUE_BACKENDS;
 
 onEachBackend((backend) => {
   test('a job that kills its worker is dead after its attempts, and takes no other job with it', async () => {
-    const { queue, admin, startWorker, journal } = await workerProcesses(backend, { lease: 500 });
+    const { queue, admin, startWorker, journal } = await workerProcesses(backend, { lease: '1s' });
     const [poison, ...others] = await queue.batch([
       queue.job(Task, { n: 0, signal: 'SIGKILL' }, { attempts: 2 }),
       ...[1, 2, 3].map((n) => queue.job(Task, { n, wait: 20 }, { attempts: 2 })),
     ]);
     let worker = startWorker();
-    await until(async () => {
+    const workUntilEmpty = async () => {
       if (worker.child.signalCode) worker = startWorker();
       expect(await admin.stats()).toMatchObject([{ waiting: 0, scheduled: 0, running: 0 }]);
-    });
+    };
+    await vi.waitFor(workUntilEmpty, { timeout: 100_000, interval: 100 });
     await expect(queue.result(poison)).rejects.toThrow('Its worker died');
     expect(journal('start').filter(({ n }) => n === 0)).toHaveLength(2);
     for (const id of others) expect(await queue.status(id)).toMatchObject({ state: 'completed' });
   });
 
   test('a worker that wakes after losing its lease is aborted, and its result is discarded', async () => {
-    const { queue, startWorker, journal } = await workerProcesses(backend, { lease: 500 });
+    const { queue, startWorker, journal } = await workerProcesses(backend, { lease: '1s' });
     const id = await queue.dispatch(Task, { n: 0, signal: 'SIGSTOP', wait: 60_000 });
     const frozen = startWorker();
     await until(() => expect(journal('start')).toHaveLength(1));
