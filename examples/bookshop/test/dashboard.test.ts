@@ -19,11 +19,10 @@ test('it admits nobody while no token is set', async () => {
   await visitor.get(DASHBOARD).auth('admin', '').expect(401);
 });
 
-test.skipIf(!CHROMIUM)("a browser that has logged in sees an order's receipt job", async () => {
+test.skipIf(!CHROMIUM)("a browser that has logged in sees an order's receipt job", { timeout: 60_000 }, async () => {
   const { url, admin } = await startShop({ ADMIN_TOKEN: 'secret' });
-  const browser = (await openPage()).page.context().browser();
-  const page = await browser.newPage({ httpCredentials: { username: 'admin', password: 'secret' } });
-  await page.goto(url + DASHBOARD);
+  const { page } = await openPage();
+  await page.goto(url.replace('//', '//admin:secret@') + DASHBOARD);
   await page.getByText('0 completed', { exact: true }).waitFor();
   await admin
     .post('/api/orders')
@@ -31,4 +30,6 @@ test.skipIf(!CHROMIUM)("a browser that has logged in sees an order's receipt job
     .expect(201);
   await page.locator('tbody a.completed').click();
   await expect.poll(() => page.innerText('tbody'), { timeout: 15_000 }).toContain('ReceiptWriter');
+  await page.getByRole('button', { name: 'Pause' }).click();
+  await page.getByRole('button', { name: 'Resume' }).waitFor();
 });

@@ -1,4 +1,5 @@
-const ROOT = new URL('..', import.meta.url);
+// A page opened as http://user:password@host passes both on to its scripts' URLs, and fetch refuses such a URL.
+const ROOT = Object.assign(new URL('..', import.meta.url), { username: '', password: '' });
 
 /** A view or an action with its query, as in `queue?name=mail`. Pages and the server use the same names. */
 export function address(path, values = {}) {
