@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { QUEUE_BACKENDS } from '../support/queue-backends.js';
 import {
   countsOf,
@@ -18,7 +18,7 @@ import {
 } from '../support/queue-driver.js';
 
 describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
-  const it = test.skipIf(!backend.available);
+  beforeEach(({ skip }) => skip(!backend.available));
   const later = () => Date.now() + HOUR;
   const dead = () => ({ kind: 'dead', failure: failure() }) as const;
 
@@ -28,7 +28,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
   }
 
   describe('adding', () => {
-    it('stores a job as given, for every process', async () => {
+    test('stores a job as given, for every process', async () => {
       const { driver, another } = await open();
       const given = job('a', {
         payload: 'not JSON: \'"é😀\\',
@@ -46,7 +46,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await driver.add([])).toEqual([]);
     });
 
-    it('changes nothing for an id that is stored, finished or not', async () => {
+    test('changes nothing for an id that is stored, finished or not', async () => {
       const { driver } = await open();
       await driver.add([job('a')]);
       expect(await driver.add([job('a', { payload: 'other' })])).toEqual(['q/a']);
@@ -57,7 +57,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await countsOf(driver)).toMatchObject({ waiting: 0, completed: 1 });
     });
 
-    it('runs the higher priority first, and then the earlier', async () => {
+    test('runs the higher priority first, and then the earlier', async () => {
       const { driver } = await open();
       const priorities = { z: 0, low: -100, y: 0, top: 100, c: 5, b: 5 };
       await driver.add(Object.entries(priorities).map(([id, priority]) => job(id, { priority })));
@@ -69,7 +69,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(worker.ids()).toEqual(order);
     });
 
-    it('holds a job back until its time', async () => {
+    test('holds a job back until its time', async () => {
       const { driver } = await open();
       const worker = work(driver);
       const runAt = Date.now() + 300;
@@ -81,7 +81,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(claimed.dueAt).toBeLessThanOrEqual(at);
     });
 
-    it('wakes an idle worker of another process, and keeps queues apart', async () => {
+    test('wakes an idle worker of another process, and keeps queues apart', async () => {
       const { driver, another } = await open();
       const worker = work(await another(), { queue: 'tenant:a.b@c' }, () => DONE);
       await driver.add([job('a'), job('b', { queue: 'tenant:a.b@c' })]);
@@ -94,7 +94,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
   });
 
   describe('keys', () => {
-    it('takes any text as a key, once in each queue', async () => {
+    test('takes any text as a key, once in each queue', async () => {
       const { driver } = await open();
       for (const [n, key] of ['123', '0', 'a:b', 'a', 'a\0b', 'A', '\'"%😀 {x}'].entries()) {
         const twins = [job(`a${n}`, { key }), job(`b${n}`, { key }), job(`c${n}`, { key, queue: 'r' })];
@@ -103,7 +103,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       }
     });
 
-    it('gives a key to one of many that ask at once', async () => {
+    test('gives a key to one of many that ask at once', async () => {
       const { driver, another } = await open();
       const drivers = [driver, await another()];
       const ids = await Promise.all(jobs(20, { key: 'k' }).map((one, n) => drivers[n % 2]!.add([one])));
@@ -111,7 +111,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await countsOf(driver)).toMatchObject({ waiting: 1 });
     });
 
-    it('holds a key while its job runs, and frees it however the job ends', async () => {
+    test('holds a key while its job runs, and frees it however the job ends', async () => {
       const { driver } = await open();
       const add = async (id: string) => (await driver.add([job(id, { key: 'k' })]))[0];
       await add('removed');
@@ -132,7 +132,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await add('last')).toBe('q/last');
     });
 
-    it.for([
+    test.for([
       ['waiting', 'waiting'],
       ['waiting', 'scheduled'],
       ['scheduled', 'waiting'],
@@ -146,7 +146,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await countsOf(driver)).toMatchObject({ waiting: 0, scheduled: 0, [to]: 1 });
     });
 
-    it('runs the last replacement of a running job after it', async () => {
+    test('runs the last replacement of a running job after it', async () => {
       const { driver } = await open();
       const replace = (id: string) => driver.add([job(id, { key: 'k', onConflict: 'replace' })]);
       const worker = work(driver, { concurrency: 5 });
@@ -166,7 +166,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
   });
 
   describe('outcomes', () => {
-    it('stores progress, and then the result', async () => {
+    test('stores progress, and then the result', async () => {
       const { driver } = await open();
       await driver.add([job('a')]);
       const { job: claimed, end } = await work(driver, { worker: 'w1' }).attempt(1);
@@ -180,7 +180,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(stored.finishedAt).toBeGreaterThanOrEqual(stored.startedAt!);
     });
 
-    it('schedules a retry, which gets what was saved', async () => {
+    test('schedules a retry, which gets what was saved', async () => {
       const { driver } = await open();
       await driver.add([job('a'), job('b', { runAt: later() + 5000 })]);
       const worker = work(driver);
@@ -196,7 +196,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect((await worker.attempt(2)).job).toMatchObject({ id: 'q/a', saved: 'half', attempts: 2 });
     });
 
-    it('keeps the last ten failures, and gives a dead job its attempts again', async () => {
+    test('keeps the last ten failures, and gives a dead job its attempts again', async () => {
       const { driver } = await open();
       await driver.add([job('a')]);
       const worker = work(driver, {}, ({ attempts }) => ({
@@ -212,7 +212,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect((await work(driver).attempt(1)).job.attempts).toBe(1);
     });
 
-    it('does not count an attempt that is released', async () => {
+    test('does not count an attempt that is released', async () => {
       const { driver } = await open();
       await driver.add([job('a')]);
       const worker = work(driver);
@@ -224,7 +224,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await listed(driver, 'retrying')).toEqual([]);
     });
 
-    it('stops claiming at once, and has stopped when the outcomes are stored', async () => {
+    test('stops claiming at once, and has stopped when the outcomes are stored', async () => {
       const { driver } = await open();
       await driver.add(jobs(2));
       const worker = work(driver);
@@ -237,7 +237,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(worker.started).toHaveLength(1);
     });
 
-    it('prunes finished jobs by count, and lists the newest first', async () => {
+    test('prunes finished jobs by count, and lists the newest first', async () => {
       const { driver } = await open();
       const keep = { completed: { ...KEEP, count: 2 }, dead: { ...KEEP, count: 3 } };
       const worker = work(driver, { keep });
@@ -251,7 +251,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await driver.get('q/j0')).toBeUndefined();
     });
 
-    it('prunes finished jobs by age, at the latest when another finishes', async () => {
+    test('prunes finished jobs by age, at the latest when another finishes', async () => {
       const { driver } = await open();
       work(driver, { keep: { completed: { ...KEEP, age: 1000 }, dead: KEEP } }, ({ id }) =>
         id === 'q/dead' ? dead() : DONE,
@@ -266,7 +266,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
   });
 
   describe('several workers', () => {
-    it('runs each job once', async () => {
+    test('runs each job once', async () => {
       const { driver, another } = await open();
       const workers = [driver, await another()].map((one) => work(one, { concurrency: 20 }, () => DONE));
       const ids = await driver.add(jobs(200));
@@ -274,7 +274,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(workers.flatMap((worker) => worker.ids()).sort()).toEqual(ids.sort());
     });
 
-    it('shares the concurrency', async () => {
+    test('shares the concurrency', async () => {
       const { driver, another } = await open();
       const workers = [driver, await another()].map((one) => work(one, { concurrency: 3 }));
       const started = () => workers.flatMap((worker) => worker.started);
@@ -287,7 +287,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       await until(() => expect(started()).toHaveLength(4));
     });
 
-    it('shares the throttle', async () => {
+    test('shares the throttle', async () => {
       const { driver, another } = await open();
       const plan = { concurrency: 10, throttle: { limit: 2, per: 300 } };
       const workers = [driver, await another()].map((one) => work(one, plan, () => DONE));
@@ -299,7 +299,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(times[4]).toBeGreaterThanOrEqual(590);
     });
 
-    it('renews the lease of a long attempt, also while stopping', async () => {
+    test('renews the lease of a long attempt, also while stopping', async () => {
       const { driver, another } = await open();
       await driver.add([job('a')]);
       const worker = work(driver, { lease: 1000, concurrency: 2 });
@@ -313,7 +313,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await driver.get('q/a')).toMatchObject({ state: 'completed', attempts: 1 });
     });
 
-    it('takes a job from a silent worker, and discards what that one says on waking', async () => {
+    test('takes a job from a silent worker, and discards what that one says on waking', async () => {
       const { driver, place } = await open();
       await driver.add([job('a')]);
       const silent = workElsewhere(place, 'hold');
@@ -330,7 +330,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
   });
 
   describe('steering', () => {
-    it('cancels waiting and scheduled jobs, and can bring them back', async () => {
+    test('cancels waiting and scheduled jobs, and can bring them back', async () => {
       const { driver } = await open();
       await driver.add([job('a'), job('b', { runAt: later() })]);
       expect([await driver.cancel('q/a'), await driver.cancel('q/b'), await driver.cancel('q/a')]).toEqual([
@@ -348,7 +348,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect([await driver.cancel('q/b'), await driver.retry('q/b')]).toEqual([false, false]);
     });
 
-    it.for(['this', 'another'])('interrupts a running job that %s process cancels', async (which) => {
+    test.for(['this', 'another'])('interrupts a running job that %s process cancels', async (which) => {
       const { driver, another } = await open();
       await driver.add(jobs(2));
       const worker = work(driver);
@@ -356,11 +356,11 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await (which === 'this' ? driver : await another()).cancel('q/j0')).toBe(true);
       await expect.poll(() => attempt.interrupted, { timeout: 4000 }).toBe('cancelled');
       await reaches(driver, 'q/j0', 'cancelled');
-      await expect(attempt.job.update({ progress: 1 })).rejects.toThrow();
+      await expect(attempt.job.update({ progress: 1 })).rejects.toThrow(Error);
       expect((await worker.attempt(2)).job.id).toBe('q/j1');
     });
 
-    it('removes any job but a running one, and knows no job that was never added', async () => {
+    test('removes any job but a running one, and knows no job that was never added', async () => {
       const { driver } = await open();
       await driver.add(jobs(2));
       await work(driver).attempt(1);
@@ -375,7 +375,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       }
     });
 
-    it('counts each state, and clears only those asked for', async () => {
+    test('counts each state, and clears only those asked for', async () => {
       const { driver } = await open();
       const outcomes = { 'q/j0': DONE, 'q/j1': dead(), 'q/j2': { kind: 'cancelled' } } as const;
       await driver.add([...jobs(6), job('s', { runAt: later() }), job('x', { queue: 'r' })]);
@@ -400,7 +400,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       expect(await countsOf(driver, 'r')).toMatchObject({ waiting: 1 });
     });
 
-    it('pauses a queue for every process, even an empty one', async () => {
+    test('pauses a queue for every process, even an empty one', async () => {
       const { driver, another } = await open();
       await driver.setPaused('q', true);
       expect(await countsOf(driver)).toMatchObject({ paused: true, waiting: 0 });
@@ -413,7 +413,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
       await reaches(driver, 'q/a', 'completed');
     });
 
-    it('finds the queues of a prefix that hold unfinished jobs', async () => {
+    test('finds the queues of a prefix that hold unfinished jobs', async () => {
       const { driver } = await open();
       const queues = ['t_:waiting', 't_:running', 't_:done', 'tx:other', 'T_:upper'];
       await driver.add([
@@ -427,7 +427,7 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
     });
   });
 
-  it('shares notes on the board until they expire', async () => {
+  test('shares notes on the board until they expire', async () => {
     const { driver, another } = await open();
     const { board } = await another();
     for (const key of ['w_*:1', 'w_*:2', 'w_*:3', 'wxy:1']) await driver.board.set(key, `old ${key}`, HOUR);
@@ -439,10 +439,10 @@ describe.for(QUEUE_BACKENDS)('the $name queue driver', (backend) => {
     expect(await board.values('w_*:')).toEqual(['new']);
   });
 
-  it('can be closed twice, and refuses jobs afterwards', async () => {
+  test('can be closed twice, and refuses jobs afterwards', async () => {
     const { driver } = await open();
     await driver.close();
     await driver.close();
-    await expect(driver.add([job('a')])).rejects.toThrow();
+    await expect(driver.add([job('a')])).rejects.toThrow(Error);
   });
 });

@@ -44,7 +44,7 @@ export interface Started {
   job: ClaimedJob;
   at: number;
   interrupted?: string;
-  end(outcome?: Outcome): void;
+  end: (outcome?: Outcome) => void;
 }
 
 /** Works a queue for one test. An attempt that `decide` gives no outcome runs until its `end` is called. */

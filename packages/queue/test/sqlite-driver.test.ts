@@ -166,8 +166,7 @@ test('whatever happens, the counts match the rows, no job is stranded, and no st
   for (const text of new Set(statements())) {
     const plan = database.prepare(`EXPLAIN QUERY PLAN ${text}`).all() as { detail: string }[];
     const details = plan.map(({ detail }) => detail).join('\n');
-    expect(details, text).not.toMatch(/SCAN jobs/);
     // The running jobs are no more than the concurrency.
-    if (!details.includes('jobs_running')) expect(details, text).not.toMatch(/TEMP B-TREE/);
+    expect(details, text).not.toMatch(details.includes('jobs_running') ? /SCAN jobs/ : /SCAN jobs|TEMP B-TREE/);
   }
 });

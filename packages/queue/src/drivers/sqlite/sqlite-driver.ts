@@ -1,5 +1,5 @@
-import type { Logger } from '#core';
-import { openSqlite, sqlitePath, whenUnlocked } from '#sqlite';
+import { BootError, NewerFormatError, type Logger } from '#core';
+import { openSqlite, sqlitePath, whenUnlocked, type SqliteDatabase } from '#sqlite';
 import { queueOfId } from '../../queue-names.js';
 import type {
   Attempt,
@@ -33,18 +33,24 @@ const SETTINGS = `
   PRAGMA temp_store = MEMORY;`;
 
 export async function openSqliteDriver({ url, root, logger }: DriverOptions): Promise<QueueDriver> {
-  const path = sqlitePath(url, root);
-  const database = await openSqlite({ url, root, neededBy: 'the queue' });
+  let database: SqliteDatabase | undefined;
   try {
+    const path = sqlitePath(url, root);
+    const opened = (database = await openSqlite({ url, root, neededBy: 'the queue' }));
     await whenUnlocked(() => {
-      database.exec(SETTINGS);
-      migrate(database, path);
+      opened.exec(SETTINGS);
+      migrate(opened, path);
     }, 4000);
+    return new SqliteDriver(new Store(opened, path), logger);
   } catch (error) {
-    database.close();
-    throw error;
+    database?.close();
+    if (error instanceof BootError) throw error;
+    const fix =
+      error instanceof NewerFormatError
+        ? 'Upgrade, or choose another file.'
+        : 'Point the URL at a file that the queue may write.';
+    throw new BootError([{ code: 'TENON_QUEUE_UNAVAILABLE', at: 'The queue', message: (error as Error).message, fix }]);
   }
-  return new SqliteDriver(new Store(database, path), logger);
 }
 
 /** Everything is in one file, which any number of processes on one machine can share. */
