@@ -1,4 +1,4 @@
-import type { IQueueBackend, Job } from 'bullmq';
+import type { IQueueBackend, Job, JobJson } from 'bullmq';
 import type { WorkPlan } from '../driver.js';
 import { Alarm } from './alarm.js';
 import { escapeName, type JobData } from './job-format.js';
@@ -65,7 +65,13 @@ export function startBullWorker(bullmq: BullMq, server: Server, plan: WorkPlan, 
   class OutcomeWorker extends bullmq.Worker<JobData, string, string, IQueueBackend> {
     // BullMQ would fail a job whose completion could not be stored at the first try.
     override processJob(job: Job<JobData>, token: string, fetchNext = () => true) {
-      return hooks.run(job, (result) => this.handleCompleted(result, job, token, fetchNext));
+      return hooks.run(job, (result) =>
+        backend.moveToCompleted(job, result, false, token, !stopped && fetchNext()).then(({ result: next }) => {
+          // Straight from the backend: the worker's own way makes many more promises, and each is costly in a scope.
+          const [json, id] = (next ?? []) as [JobJson?, string?];
+          return json ? Object.assign(this.createJob(json, id!), { token }) : undefined;
+        }),
+      );
     }
   }
   const worker = new OutcomeWorker(
