@@ -17,14 +17,14 @@ for (const backend of QUEUE_BACKENDS) {
   describe.skipIf(!backend.available)(`on ${backend.name}`, () => {
     test('no job is lost, and only those of a killed worker run twice', { timeout: 240_000 }, async () => {
       // The lease is long enough that a living worker on a busy machine keeps it.
-      const options = { lease: '4s', queues: { default: { concurrency: 30 } } };
+      const options = { lease: '4s', queues: { default: { concurrency: 300 } } };
       const { queue, admin, startWorker, journal } = await workerProcesses(backend, options);
       const workers = [startWorker(), startWorker(), startWorker()];
       await Promise.all(workers.map((worker) => worker.printed(/Working/)));
       await admin.pause('default');
       for (let first = 0; first < JOBS; first += 1000) {
         const numbers = Array.from({ length: 1000 }, (_, index) => first + index);
-        await queue.batch(numbers.map((n) => queue.job(Task, { n, wait: n % 10 }, { attempts: KILLS + 1 })));
+        await queue.batch(numbers.map((n) => queue.job(Task, { n, wait: n % 40 }, { attempts: KILLS + 1 })));
       }
       await admin.resume('default');
 

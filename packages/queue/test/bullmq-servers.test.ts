@@ -68,7 +68,7 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     await driver.add(queues.map((queue) => job('a', { queue })));
     for (const worker of workers) await worker.attempt(1);
     // The proxy holds two sockets for each connection.
-    expect(proxy.open() / 2).toBeLessThanOrEqual(backend.name === 'redis' ? 2 : 11);
+    expect(proxy.open() / 2).toBeLessThanOrEqual(backend.name === 'redis' ? 2 : 12);
   });
 
   test('names the server that it cannot reach, without the password', async () => {

@@ -3,7 +3,7 @@ import type { Job } from 'bullmq';
 import type { Logger } from '#core';
 import type { Attempt, ClaimedJob, Consumer, Outcome, WorkPlan } from '../driver.js';
 import { startBullWorker, type Complete } from './bull-worker.js';
-import { isRefusal, type JobData } from './job-format.js';
+import { escapeName, isRefusal, type JobData } from './job-format.js';
 import { Lease } from './lease.js';
 import { Pruner } from './pruner.js';
 import type { BullMq, Server } from './server.js';
@@ -102,11 +102,12 @@ export class BullMqConsumer implements Consumer {
     const { backend } = this.#worker;
     const ids = leases.map(({ job }) => job.id!);
     const tokens = leases.map(({ job }) => job.token!);
-    const refused = new Set(await this.server.call(() => backend.extendLocks(ids, tokens, this.plan.lease)));
+    const held = await this.server.renew(escapeName(this.plan.queue), ids, tokens, this.plan.lease);
     await Promise.all(
       leases.map(async (lease) => {
         const id = lease.job.id!;
-        if (!refused.has(id)) return void (lease.renewedAt = now);
+        if (!held.has(id)) return;
+        if (held.get(id)) return void (lease.renewedAt = now);
         const job = await this.server.call(() => backend.getJobData(id));
         if (this.#leases.get(id) === lease) lease.lose(job?.failedReason === 'cancelled' ? 'cancelled' : 'lost');
       }),

@@ -30,6 +30,8 @@ export interface Server {
   busyQueues(prefix: string): Promise<string[]>;
   ids(queue: string, list: JobList, offset: number, limit: number): Promise<string[]>;
 
+  /** Extends leases, and says of each id whether its token still holds it. One left out is to be tried again. */
+  renew(queue: string, ids: string[], tokens: string[], lease: number): Promise<Map<string, boolean>>;
   /** Writes a running job's notes and its count of attempts. False if the token no longer holds the job. */
   annotate(queue: string, id: string, token: string, notes: string, attempts: number): Promise<boolean>;
   /** Gives new data and a new time to a job that has not started, and drops its follower. */

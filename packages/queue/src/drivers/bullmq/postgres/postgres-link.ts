@@ -13,6 +13,7 @@ const POOL_SIZE = 10;
 /** One pool for all queues, with a bound on how long anything waits for it. */
 export class PostgresLink {
   readonly shared: PostgresConnection;
+  readonly #express: PostgresConnection;
   readonly #config: Omit<ClientConfig, 'password'>;
   readonly #server: string;
   readonly #sockets = new Set<Socket>();
@@ -42,6 +43,7 @@ export class PostgresLink {
     };
     const limits = { max: POOL_SIZE, query_timeout: SILENCE, idleTimeoutMillis: SILENCE };
     this.shared = new bullmq.PostgresConnection({ ...this.#config, ...limits, schema });
+    this.#express = new bullmq.PostgresConnection({ ...this.#config, ...limits, max: 1, schema });
   }
 
   /** A connection outside the pool, for the caller to end. */
@@ -77,10 +79,15 @@ export class PostgresLink {
     return (await this.call(() => this.shared.pool.query<Row>(sql, values))).rows;
   }
 
+  /** As `query`, on a connection of its own: a heartbeat must not wait behind hundreds of outcomes. */
+  async urgently<Row>(sql: string, ...values: unknown[]): Promise<Row[]> {
+    return (await this.call(() => this.#express.pool.query<Row>(sql, values))).rows;
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     for (const fail of this.#calls) fail('the connection has been closed');
-    const ending = this.shared.close();
+    const ending = Promise.all([this.shared.close(), this.#express.close()]);
     // Idle connections have said goodbye by now, and a silent server is not waited for.
     await new Promise(setImmediate);
     for (const socket of this.#sockets) socket.destroy();

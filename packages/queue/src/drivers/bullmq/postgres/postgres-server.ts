@@ -73,6 +73,17 @@ class PostgresServer implements Server {
     return (await this.link.query<{ id: string }>(sql.selectIds(list), queue, offset, limit)).map(({ id }) => id);
   }
 
+  async renew(queue: string, ids: string[], tokens: string[], lease: number): Promise<Map<string, boolean>> {
+    const rows = await this.link.urgently<{ id: string; held: boolean }>(
+      sql.RENEW,
+      queue,
+      ids,
+      tokens,
+      Date.now() + lease,
+    );
+    return new Map(rows.map(({ id, held }) => [id, held]));
+  }
+
   async annotate(queue: string, id: string, token: string, notes: string, attempts: number): Promise<boolean> {
     return (await this.#count(sql.ANNOTATE, queue, id, token, notes, attempts)) > 0;
   }

@@ -77,6 +77,21 @@ export const BUSY_QUEUES = `
     .join()}
   SELECT found AS name FROM (TABLE waiting UNION TABLE delayed UNION TABLE active) queues WHERE starts_with(found, $1)`;
 
+/**
+ * BullMQ's own renewal waits for locked rows, and so deadlocks with its check for stalled jobs. This one leaves them
+ * for the next heartbeat. Values: queue, ids, tokens, the new end of the leases.
+ */
+export const RENEW = `
+  WITH claim AS (SELECT * FROM unnest($2::text[], $3::text[]) AS claim(id, lock_token)),
+  ours AS (SELECT id FROM job JOIN claim USING (id, lock_token) WHERE queue = $1 AND state = 'active'),
+  renewed AS (
+    UPDATE job SET locked_until_ms = $4 WHERE queue = $1 AND id = ANY(ARRAY(
+      SELECT id FROM job JOIN claim USING (id, lock_token) WHERE queue = $1 AND state = 'active'
+      FOR NO KEY UPDATE OF job SKIP LOCKED
+    )) RETURNING id
+  )
+  SELECT id, true AS held FROM renewed UNION ALL (SELECT id, false FROM claim EXCEPT SELECT id, false FROM ours)`;
+
 /** Values: queue, id, token, notes, attempts. */
 export const ANNOTATE = `
   UPDATE job SET progress = $4, attempts_started = $5

@@ -94,6 +94,11 @@ class RedisServer implements Server {
     return this.connection.run((redis) => readIds(redis, this.#base(queue), list, offset, limit));
   }
 
+  async renew(queue: string, ids: string[], tokens: string[], lease: number): Promise<Map<string, boolean>> {
+    const refused = new Set(await this.call(() => this.backend(queue).extendLocks(ids, tokens, lease)));
+    return new Map(ids.map((id) => [id, !refused.has(id)]));
+  }
+
   async annotate(queue: string, id: string, token: string, notes: string, attempts: number): Promise<boolean> {
     return (await this.#eval(ANNOTATE, this.#base(queue), id, token, notes, attempts)) === 1;
   }
