@@ -1,1 +1,23 @@
-export {};
+export { CamelCasePlugin, Kysely, NoResultError, sql, Transaction } from 'kysely';
+export type {
+  ColumnType,
+  Expression,
+  ExpressionBuilder,
+  Generated,
+  GeneratedAlways,
+  Insertable,
+  JSONColumnType,
+  NotNull,
+  RawBuilder,
+  Selectable,
+  SelectQueryBuilder,
+  SqlBool,
+  Updateable,
+} from 'kysely';
+export { Database, type QueryEvent } from './database.js';
+export type { DialectName } from './dialects/backend.js';
+export { DatabaseUnavailableError, isUniqueViolation } from './errors.js';
+export { insertAndGetId } from './insert-and-get-id.js';
+export { DatabaseModule } from './module.js';
+export type { DatabaseOptions } from './options.js';
+export { paginate, type PageRequest } from './paginate.js';

@@ -8,12 +8,16 @@ export interface SqliteStatement {
   run(...values: Bindings): { changes: number | bigint; lastInsertRowid: number | bigint };
   get(...values: Bindings): unknown;
   all(...values: Bindings): unknown[];
-  /** Absent before Node 22.16. */
+  iterate(...values: Bindings): Iterable<unknown>;
+  /** `type` is the declared one, and null for an expression. */
+  columns(): { name: string; type: string | null }[];
+  setReadBigInts(enabled: boolean): void;
   setReturnArrays?(enabled: boolean): void;
 }
 
 /** What Tenon uses of `DatabaseSync`, which both libraries have. */
 export interface SqliteDatabase {
+  readonly isTransaction: boolean;
   exec(sql: string): void;
   prepare(sql: string): SqliteStatement;
   close(): void;
@@ -21,6 +25,7 @@ export interface SqliteDatabase {
 
 interface SqliteLibrary {
   DatabaseSync: new (path: string) => SqliteDatabase;
+  StatementSync?: { prototype: object };
 }
 
 export async function loadSqlite(neededBy: string): Promise<SqliteLibrary> {
@@ -39,7 +44,9 @@ function builtIn(): SqliteLibrary | undefined {
       Reflect.apply(emitWarning, process, [warning, ...rest]);
   };
   try {
-    return process.getBuiltinModule('node:sqlite') as SqliteLibrary | undefined;
+    const library = process.getBuiltinModule('node:sqlite') as SqliteLibrary | undefined;
+    // Before Node 22.16 it cannot tell a column's type.
+    return library?.StatementSync && !('columns' in library.StatementSync.prototype) ? undefined : library;
   } finally {
     process.emitWarning = emitWarning;
   }

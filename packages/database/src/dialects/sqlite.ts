@@ -1,0 +1,81 @@
+import {
+  CompiledQuery,
+  SqliteAdapter,
+  SqliteDriver,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+  type DatabaseConnection,
+  type SqliteDialectConfig,
+  type TransactionSettings,
+} from 'kysely';
+import { openSqlite } from '#sqlite';
+import type { Backend, ConnectionSettings } from './backend.js';
+import { SqliteConnection } from './sqlite-connection.js';
+import { checkScalar } from './values.js';
+
+export function sqliteBackend(settings: ConnectionSettings): Backend {
+  return {
+    dialect: {
+      createDriver: () => new SingleConnectionDriver(settings),
+      createAdapter: () => new SqliteAdapter(),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+      createIntrospector: (db) => new SqliteIntrospector(db),
+    },
+    bind(value) {
+      // A number would be bound as a REAL, which a text column stores as '1.0'.
+      if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number);
+      // The form of CURRENT_TIMESTAMP, so that the two compare as text.
+      if (value instanceof Date)
+        return value
+          .toISOString()
+          .replace('T', ' ')
+          .replace(/(?:\.000)?Z$/, '');
+      return checkScalar(value);
+    },
+  };
+}
+
+/** Lends one connection to its callers in turn. Of Kysely's driver, written for better-sqlite3, it keeps the turns. */
+class SingleConnectionDriver extends SqliteDriver {
+  readonly #settings: ConnectionSettings;
+  #connection!: SqliteConnection;
+
+  constructor(settings: ConnectionSettings) {
+    super({} as SqliteDialectConfig);
+    this.#settings = settings;
+  }
+
+  override async init(): Promise<void> {
+    const { url, root, timeout } = this.#settings;
+    const database = await openSqlite({ url, root, neededBy: 'DatabaseModule' });
+    database.exec('PRAGMA foreign_keys = ON');
+    this.#connection = new SqliteConnection(database, timeout);
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    await super.acquireConnection();
+    return this.#connection;
+  }
+
+  override async beginTransaction(_: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
+    const readOnly = settings?.accessMode === 'read only';
+    // A transaction that reads first cannot wait for the write lock later: another process's commit would fail it.
+    await this.#connection.executeQuery(CompiledQuery.raw(readOnly ? 'BEGIN' : 'BEGIN IMMEDIATE'));
+    this.#connection.began(readOnly);
+  }
+
+  override async commitTransaction(): Promise<void> {
+    await this.#connection.executeQuery(CompiledQuery.raw('COMMIT'));
+    this.#connection.end();
+  }
+
+  override async rollbackTransaction(): Promise<void> {
+    this.#connection.end();
+  }
+
+  override async destroy(): Promise<void> {
+    await this.acquireConnection();
+    this.#connection.close();
+    await this.releaseConnection();
+  }
+}

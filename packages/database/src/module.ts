@@ -1,0 +1,17 @@
+import { FeatureModule, type ModuleImport } from '#core';
+import { Connections } from './connections.js';
+import { Database } from './database.js';
+import { DATABASE_OPTIONS, type DatabaseOptions } from './options.js';
+
+/** Gives an app its `Database`. */
+@FeatureModule({
+  providers: [
+    { provide: DATABASE_OPTIONS, useValue: {} },
+    { provide: Database, useFactory: (all: Connections) => all.get('default'), inject: [Connections] },
+  ],
+})
+export class DatabaseModule {
+  static configure(options: DatabaseOptions): ModuleImport {
+    return { imports: [DatabaseModule], providers: [{ provide: DATABASE_OPTIONS, useValue: options }] };
+  }
+}

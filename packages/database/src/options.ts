@@ -1,0 +1,47 @@
+import { Environment } from '#config';
+import { BuiltIn, Inject, MAX_TIMER, toCount, Token, toMilliseconds, type Duration } from '#core';
+import type { ConnectionSettings, DialectName } from './dialects/backend.js';
+
+export interface DatabaseOptions {
+  /** Default: `DATABASE_URL`, else `sqlite:storage/app.db`. */
+  url?: string;
+  /** Further databases by name, each a URL. */
+  connections?: Record<string, string>;
+  /** For each database: the most connections (default: 10; SQLite has one), and the longest wait for one (5 s). */
+  pool?: { max?: number; timeout?: Duration };
+  /** A query that takes this long is logged, without its parameters. Default: 1 s. */
+  slowQuery?: Duration | false;
+  /** The folder of the migration files. Default: `'migrations'`. */
+  migrations?: string;
+}
+
+export const DATABASE_OPTIONS = new Token<DatabaseOptions>('the database options');
+
+/** The options, checked, with their defaults filled in and their units converted. */
+@BuiltIn()
+export class DatabaseSettings {
+  readonly connections: readonly ConnectionSettings[];
+  readonly slowQuery: number;
+
+  constructor(@Inject(DATABASE_OPTIONS) options: DatabaseOptions, env: Environment) {
+    const { pool = {}, slowQuery = '1s' } = options;
+    const max = toCount(pool.max ?? 10, 'pool.max');
+    const wait = Math.min(toMilliseconds(pool.timeout ?? '5s', 'pool.timeout'), MAX_TIMER);
+    const timeout = toCount(wait, 'pool.timeout, in milliseconds,');
+    const urls = { default: options.url ?? env.get('DATABASE_URL', 'sqlite:storage/app.db'), ...options.connections };
+    this.connections = Object.entries(urls).map(([name, url]) => {
+      return { name, url, dialect: dialectOf(url, name), root: env.root, max, timeout };
+    });
+    this.slowQuery = slowQuery === false ? Infinity : toMilliseconds(slowQuery, 'slowQuery');
+  }
+}
+
+/** Its errors leave the URL out, because it holds the password. */
+function dialectOf(url: string, name: string): DialectName {
+  const refuse = (rule: string) => new RangeError(`The URL of the ${name} database connection ${rule}`);
+  const scheme = /^(?:sqlite:|(?:postgres|postgresql|mysql|mariadb):\/\/)/.exec(url)?.[0];
+  if (!scheme) throw refuse('must start with sqlite:, postgres:// or mysql://');
+  if (scheme === 'sqlite:') return 'sqlite';
+  if (!URL.canParse(url)) throw refuse('is malformed. Percent-encode the special characters of a password');
+  return scheme.startsWith('postgres') ? 'postgres' : 'mysql';
+}

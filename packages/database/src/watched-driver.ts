@@ -1,0 +1,113 @@
+import type { CompiledQuery, DatabaseConnection, Driver, QueryCompiler, TransactionSettings } from 'kysely';
+import type { Backend, ConnectionSettings } from './dialects/backend.js';
+import { DatabaseUnavailableError } from './errors.js';
+import { WatchedConnection, type Lender } from './watched-connection.js';
+
+type Compile = QueryCompiler['compileQuery'];
+
+/** Wraps the driver of any dialect: it bounds the wait for a connection, and names the database in its errors. */
+export class WatchedDriver implements Driver, Lender {
+  readonly #inner: Driver;
+  readonly #settings: ConnectionSettings;
+  #lent = 0;
+
+  constructor(
+    readonly backend: Backend,
+    settings: ConnectionSettings,
+    readonly report: (query: CompiledQuery, duration: number, error: unknown) => void,
+  ) {
+    this.#inner = backend.dialect.createDriver();
+    this.#settings = settings;
+  }
+
+  init(): Promise<void> {
+    return this.#inner.init();
+  }
+
+  async acquireConnection(): Promise<WatchedConnection> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<undefined>((resolve) => (timer = setTimeout(resolve, this.#settings.timeout, undefined)));
+    const coming = this.#inner.acquireConnection();
+    try {
+      const connection = await Promise.race([coming, late]);
+      if (connection) {
+        this.#lent++;
+        return new WatchedConnection(connection, this);
+      }
+    } catch (cause) {
+      throw this.#unavailable('cannot be reached', cause);
+    } finally {
+      clearTimeout(timer);
+    }
+    coming.then((connection) => this.#inner.releaseConnection(connection)).catch(() => {});
+    throw this.#timedOut();
+  }
+
+  releaseConnection(connection: WatchedConnection): Promise<void> {
+    this.#lent--;
+    return this.#inner.releaseConnection(connection.inner);
+  }
+
+  async beginTransaction(connection: WatchedConnection, settings: TransactionSettings): Promise<void> {
+    await this.#explained(this.#inner.beginTransaction(connection.inner, settings));
+    connection.transaction = 'open';
+  }
+
+  async commitTransaction(connection: WatchedConnection): Promise<void> {
+    connection.checkTransaction();
+    await this.#explained(this.#inner.commitTransaction(connection.inner));
+    connection.transaction = undefined;
+  }
+
+  async rollbackTransaction(connection: WatchedConnection): Promise<void> {
+    connection.transaction = undefined;
+    await this.#inner.rollbackTransaction(connection.inner).catch((error: unknown) => {
+      // A lost connection is a rollback too, and this error would hide the one that led to it.
+      if (!this.backend.isLost?.(error)) throw error;
+    });
+  }
+
+  savepoint(connection: DatabaseConnection, name: string, compile: Compile): Promise<void> {
+    return this.#inner.savepoint!(connection, name, compile);
+  }
+
+  rollbackToSavepoint(connection: DatabaseConnection, name: string, compile: Compile): Promise<void> {
+    return this.#inner.rollbackToSavepoint!(connection, name, compile);
+  }
+
+  releaseSavepoint(connection: DatabaseConnection, name: string, compile: Compile): Promise<void> {
+    return this.#inner.releaseSavepoint!(connection, name, compile);
+  }
+
+  destroy(): Promise<void> {
+    return this.#inner.destroy();
+  }
+
+  explain(error: unknown): unknown {
+    return this.backend.isLost?.(error) ? this.#unavailable('lost its connection', error) : error;
+  }
+
+  #explained(work: Promise<void>): Promise<void> {
+    return work.catch((error: unknown) => Promise.reject(this.explain(error)));
+  }
+
+  #timedOut(): Error {
+    const { dialect, max, timeout } = this.#settings;
+    if (this.#lent < (dialect === 'sqlite' ? 1 : max)) return this.#unavailable(`did not answer within ${timeout} ms`);
+    const size = dialect === 'sqlite' ? 'SQLite has one' : `pool.max is ${max}`;
+    return this.#unavailable(
+      `had no free connection within ${timeout} ms (${size}). A transaction holds one until it ends: ` +
+        'inside it, run queries on `trx`, not on `db`',
+    );
+  }
+
+  #unavailable(problem: string, cause?: unknown): Error {
+    const { name, dialect, url } = this.#settings;
+    const { host, pathname } = dialect === 'sqlite' ? { host: url, pathname: '' } : new URL(url);
+    const message = `The ${name} database (${host}${pathname}) ${problem}`;
+    if (!cause) return new DatabaseUnavailableError(message);
+    // The error for a host with several addresses has only a code.
+    const { message: reason, code } = cause as NodeJS.ErrnoException;
+    return new DatabaseUnavailableError(`${message}: ${reason || code}`, { cause });
+  }
+}
