@@ -33,6 +33,7 @@ export { Reflector, type MetadataDecorator } from './pipeline/reflector.js';
 export type { ConnectMiddleware, ErrorFilter, Guard, Interceptor, Middleware, Next, Step } from './pipeline/roles.js';
 export { HttpRequest } from './request.js';
 export { HttpResponse } from './response.js';
+export type { RouteAccess } from './routing/access.js';
 export {
   All,
   Controller,

@@ -62,7 +62,7 @@ export const Options = serving('OPTIONS');
 /** Serves every method. */
 export const All = serving('ALL');
 
-/** Makes a decorator that changes a route at boot. On a controller it applies to each of its routes. */
+/** Makes a decorator that changes a route at boot. On a controller or a guard it applies to each of its routes. */
 export function createRouteDecorator(setUp: (route: Route) => void): ClassOrMethodDecorator {
   return routeSetUps.decorator(setUp);
 }

@@ -3,7 +3,7 @@ import { BodyReader } from '../input/body-reader.js';
 import { APP_PIPELINE, HttpSettings, type PipelineOptions } from '../options.js';
 import { PipelineCompiler } from '../pipeline/pipeline-compiler.js';
 import type { Step } from '../pipeline/roles.js';
-import { controllerOptions, routeDeclarations, routeSetUps, type RouteDeclaration } from './decorators.js';
+import { controllerOptions, routeDeclarations, type RouteDeclaration } from './decorators.js';
 import { joinPaths } from './path.js';
 import { Route } from './route.js';
 import { Router } from './router.js';
@@ -84,7 +84,8 @@ export class RouteCompiler implements Extension {
     const type = controllers.at(-1)!;
     const target = { type, method, binding: this.injector.bind(type, type.name) };
     const route = new Route(this.injector, declaration, target, controllers, app);
-    for (const setUp of [...this.#setUps, ...route.recorded(routeSetUps)]) setUp(route);
+    for (const setUp of this.#setUps) setUp(route);
+    route.decorate();
     declaration.setUp?.(route);
 
     const call = route.compile(method);

@@ -19,7 +19,8 @@ import type { Rescue } from '../pipeline/filters.js';
 import type { MetadataDecorator } from '../pipeline/reflector.js';
 import type { Step } from '../pipeline/roles.js';
 import { HttpRequest } from '../request.js';
-import type { RouteDeclaration } from './decorators.js';
+import type { RouteAccess } from './access.js';
+import { routeSetUps, type RouteDeclaration } from './decorators.js';
 
 /** Takes the rest of a route and returns a step that calls it. */
 export type Wrapper = (inner: Step) => Step;
@@ -47,6 +48,10 @@ export class Route {
   readonly at: string;
   /** What `@HttpCode` set. */
   status: number | undefined;
+  /** Who may call it, as its guards and decorators describe that. Undefined if none of them does. */
+  access: RouteAccess | undefined;
+  /** For the handler of a socket's message, the route that opens the socket. */
+  readonly handshake: Route | undefined;
   timeout: number;
   readonly body: BodyPlan;
   readonly inputs: RouteInput[] = [];
@@ -79,6 +84,12 @@ export class Route {
       // An error travels outwards, so the method's filters see it first.
       filters: [app.filters ?? [], ...this.#levels(stages.filters)].reverse().flat(),
     };
+  }
+
+  /** Applies the route decorators: those on its guards' classes, then those on its controllers and its method. */
+  decorate(): void {
+    const ofGuards = this.pipeline.guards.flatMap((guard) => (guard ? routeSetUps.all(guard) : []));
+    for (const setUp of [...ofGuards, ...this.recorded(routeSetUps)]) setUp(this);
   }
 
   /** Adds a step around a stage. Those added first are outermost. */

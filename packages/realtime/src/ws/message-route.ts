@@ -1,5 +1,5 @@
 import type { PayloadHost } from '#core';
-import { HttpContext, PipelineCompiler, Route, routeSetUps, type MetadataDecorator } from '#http';
+import { HttpContext, PipelineCompiler, Route, type MetadataDecorator } from '#http';
 import { BINARY, messageHandlers, type EventName } from './annotations.js';
 
 /** One message's scope. It sees what the handshake stored, and its request is the handshake's. */
@@ -22,7 +22,7 @@ class MessageRoute extends Route implements PayloadHost {
   readonly receivesPayload = true;
 
   constructor(
-    private readonly handshake: Route,
+    override readonly handshake: Route,
     method: string,
   ) {
     super(
@@ -46,7 +46,7 @@ export function compileMessageRoutes(handshake: Route): Map<EventName, Route> {
   for (const [method, event] of messageHandlers.methods(handshake.target.type)) {
     const route = new MessageRoute(handshake, method);
     const refuse = (message: string, fix: string) => route.report({ code: 'TENON_BAD_GATEWAY', message, fix });
-    for (const setUp of route.recorded(routeSetUps)) setUp(route);
+    route.decorate();
     route.injector.get(PipelineCompiler).compile(route, route.compile(method));
 
     const rival = routes.get(event);
