@@ -1,0 +1,80 @@
+import { Annotation, BootError, defineParameter, type BootProblem, type ClassOrMethodDecorator } from '#core';
+import { createRouteDecorator, Route, routeSetUps, UseGuards, type RouteAccess } from '#http';
+import { CALLER } from '../auth.js';
+import { AUTH_OPTIONS, AuthSettings } from '../options.js';
+import { AuthGuard, OptionalAuthGuard, PublicGuard } from './guards.js';
+
+const publicMarks = new Annotation<true>();
+
+/** Lifts the auth guards of the app and of enclosing controllers. No token is looked at. */
+export function Public(): ClassOrMethodDecorator {
+  return (target: object, member?: string | symbol) => {
+    publicMarks.add(target, member, true);
+    (UseGuards(PublicGuard) as (target: object, member?: string | symbol) => void)(target, member);
+  };
+}
+
+/** Asks for a token with each of these abilities, and with those that the controller asks for. */
+export function Abilities(...abilities: [string, ...string[]]): ClassOrMethodDecorator {
+  return narrowing('@Abilities', abilities, (access) => ({
+    ...access,
+    authentication: 'required',
+    abilities: [...new Set([...access.abilities, ...abilities])],
+  }));
+}
+
+/** Names the owner types whose tokens are accepted, in place of those that the controller or the app accepts. */
+export function Owners(...owners: [string, ...string[]]): ClassOrMethodDecorator {
+  return narrowing('@Owners', owners, (access, { injector }) => {
+    if (injector.has(AUTH_OPTIONS)) for (const type of owners) injector.get(AuthSettings).checkOwnerType(type);
+    return { ...access, owners };
+  });
+}
+
+/** The token's owner, as its store returned it. Undefined where an optional guard saw no token. */
+export function CurrentUser(): ParameterDecorator {
+  return defineParameter(({ at }, host) => {
+    const isGuarded = host instanceof Route && (readsToken(host.access) || readsToken(host.handshake?.access));
+    if (!isGuarded) throw new BootError([{ at, ...unguarded('@CurrentUser') }]);
+    return (scope) => scope.peek(CALLER)?.user;
+  });
+}
+
+/** Makes a decorator that changes what a route's auth guard checks. */
+function narrowing(
+  name: string,
+  values: readonly string[],
+  change: (access: RouteAccess, route: Route) => RouteAccess,
+): ClassOrMethodDecorator {
+  const setUp = (route: Route): void => {
+    if (values.length === 0 || !values.every((value) => typeof value === 'string' && value)) {
+      throw new RangeError(`${name} takes one name or more, each as an argument of its own`);
+    }
+    if (!route.access && readsToken(route.handshake?.access)) guardMessage(route);
+    if (readsToken(route.access)) return void (route.access = change(route.access, route));
+
+    const { type, method } = route.target;
+    const isLifted = publicMarks.all(type, method).length > 0 && !routeSetUps.all(type, method).includes(setUp);
+    if (!isLifted) route.report(unguarded(name));
+  };
+  return createRouteDecorator(setUp);
+}
+
+/** A gateway's guards ran on the handshake, so a message that asks for more gets one of its own. */
+function guardMessage(route: Route): void {
+  const guard = route.handshake?.access?.authentication === 'optional' ? OptionalAuthGuard : AuthGuard;
+  route.pipeline.guards.unshift(guard);
+  for (const setUp of routeSetUps.all(guard)) setUp(route);
+}
+
+function readsToken(access: RouteAccess | undefined): access is RouteAccess {
+  return access !== undefined && access.authentication !== 'public';
+}
+
+function unguarded(name: string): Omit<BootProblem, 'at'> {
+  return {
+    code: 'TENON_NO_AUTH_GUARD',
+    message: `${name} needs a token, and no auth guard checks one here.`,
+    fix: 'Add @UseGuards(AuthGuard) or @UseGuards(OptionalAuthGuard) to the route, or take @Public() off it.',
+  };
+}

@@ -1,0 +1,52 @@
+import type { MaybePromise } from '#core';
+import { createRouteDecorator, type Guard, type HttpContext, type RouteAccess } from '#http';
+import { AUTH_OPTIONS, AuthSettings } from '../options.js';
+import { Authenticator } from './authenticator.js';
+
+/** Guards describe a route in the order in which they run, so the one nearest to the method has the last word. */
+function Authenticates(authentication: 'required' | 'optional'): ClassDecorator {
+  return createRouteDecorator((route) => {
+    const settings = route.injector.has(AUTH_OPTIONS) ? route.injector.get(AuthSettings) : undefined;
+    if (!settings?.ownerTypes.length) {
+      const fix = 'Add AuthModule.configure({ owners: { user: UserStore } }) to the imports of the app.';
+      route.report({ code: 'TENON_NO_AUTH', message: 'An auth guard needs AuthModule, with an owner type.', fix });
+    }
+    route.access = {
+      authentication,
+      schemes: settings?.schemes ?? [],
+      queryParameter: route.kind === 'http' ? undefined : settings?.queryParameter,
+      abilities: [],
+      owners: inheritedOwners(route.handshake?.access) ?? settings?.ownerTypes.slice(0, 1) ?? [],
+    };
+  });
+}
+
+function inheritedOwners(handshake: RouteAccess | undefined): readonly string[] | undefined {
+  return handshake?.owners.length ? handshake.owners : undefined;
+}
+
+/** Lets through only a request with a valid token. */
+@Authenticates('required')
+export class AuthGuard implements Guard {
+  canActivate(ctx: HttpContext): MaybePromise<boolean> {
+    return ctx.get(Authenticator).admit(ctx);
+  }
+}
+
+/** Lets through a request with no token too. A token that is not valid is still a 401. */
+@Authenticates('optional')
+export class OptionalAuthGuard implements Guard {
+  canActivate(ctx: HttpContext): MaybePromise<boolean> {
+    return ctx.get(Authenticator).admit(ctx);
+  }
+}
+
+/** `@Public()` as a guard, so that it takes its place among the others: it lifts only those further out. */
+@createRouteDecorator((route) => {
+  route.access = { authentication: 'public', schemes: [], abilities: [], owners: [] };
+})
+export class PublicGuard implements Guard {
+  canActivate(): boolean {
+    return true;
+  }
+}

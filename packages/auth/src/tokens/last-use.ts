@@ -1,0 +1,37 @@
+import { LRUCache } from 'lru-cache';
+import { BuiltIn, Logger } from '#core';
+import type { AccessToken } from './access-token.js';
+import { TOKENS, TokenStorage, toTimestamp } from './token-storage.js';
+
+const INTERVAL = 60_000;
+
+/** Notes when tokens were used. No request waits for that, or fails with it. */
+@BuiltIn()
+export class LastUse {
+  /** When each token was last tried, so that neither a burst nor a database that refuses causes a write per request. */
+  readonly #tried = new LRUCache<number, number>({ max: 10_000 });
+  readonly #writing = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly storage: TokenStorage,
+    private readonly logger: Logger,
+  ) {}
+
+  record({ id, lastUsedAt }: AccessToken): void {
+    const now = Date.now();
+    if (now - (lastUsedAt?.getTime() ?? 0) < INTERVAL || now - (this.#tried.get(id) ?? 0) < INTERVAL) return;
+    this.#tried.set(id, now);
+    const write = this.storage.db
+      .updateTable(TOKENS)
+      .set({ last_used_at: toTimestamp(now), updated_at: toTimestamp(now) })
+      .where('id', '=', id)
+      .execute()
+      .catch((err: unknown) => this.logger.warn({ err, tokenId: id }, 'The use of a token could not be recorded'))
+      .finally(() => this.#writing.delete(write));
+    this.#writing.add(write);
+  }
+
+  async onShutdown(): Promise<void> {
+    await Promise.all(this.#writing);
+  }
+}

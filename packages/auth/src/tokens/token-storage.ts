@@ -1,0 +1,126 @@
+import { sql, type ColumnType, type Generated } from 'kysely';
+import { BootError, BuiltIn } from '#core';
+import { Database, isUniqueViolation } from '#database';
+import { AuthSettings } from '../options.js';
+import type { OwnerId } from './access-token.js';
+
+type Timestamp = ColumnType<Date | null, string | null, string | null>;
+
+export interface TokenTable {
+  id: Generated<number>;
+  tokenable_type: string;
+  tokenable_id: OwnerId;
+  name: string;
+  token: string;
+  abilities: string | null;
+  last_used_at: Timestamp;
+  expires_at: Timestamp;
+  created_at: Timestamp;
+  updated_at: Timestamp;
+}
+
+export interface AuthTables {
+  personal_access_tokens: TokenTable;
+  tenon_auth_format: { version: number };
+}
+
+export const TOKENS = 'personal_access_tokens';
+const FORMAT = 1;
+const OWNER_INDEX = `${TOKENS}_tokenable_type_tokenable_id_index`;
+const TIMES = ['last_used_at', 'expires_at', 'created_at', 'updated_at'] as const;
+const COLUMNS = ['id', 'tokenable_type', 'tokenable_id', 'name', 'token', 'abilities', ...TIMES] as const;
+
+const TYPES = {
+  sqlite: { id: 'integer primary key autoincrement', time: 'datetime' },
+  postgres: { id: 'bigserial primary key', time: 'timestamp(3)' },
+  // MySQL's TIMESTAMP ends in 2038.
+  mysql: { id: 'bigint unsigned primary key auto_increment', time: 'datetime(3)' },
+};
+
+/** A time in UTC, in the layout that Laravel writes: SQLite compares times as text. */
+export function toTimestamp(time: number): string {
+  return new Date(time).toISOString().replace('T', ' ').slice(0, -1);
+}
+
+/** The connection that holds the tokens, with their table made ready at boot. */
+@BuiltIn()
+export class TokenStorage {
+  readonly db: Database<AuthTables>;
+
+  constructor(
+    db: Database<AuthTables>,
+    private readonly settings: AuthSettings,
+  ) {
+    const { connection } = settings.options;
+    this.db = connection === undefined ? db : db.on<AuthTables>(connection);
+  }
+
+  async onInit(): Promise<void> {
+    // Reading comes first, so that a prepared database needs no right to create tables.
+    const version = await this.#version().catch(() => undefined);
+    if (version !== undefined && version > FORMAT) {
+      const message = `The tokens are stored in format ${version}, and this version of Tenon knows format ${FORMAT}.`;
+      throw unusable(message, 'Upgrade Tenon.');
+    }
+    if (await this.#lacks('id')) await this.#create(this.#definition());
+    if (await this.#lacks(...COLUMNS)) {
+      const missing = [];
+      for (const column of COLUMNS) if (await this.#lacks(column)) missing.push(column);
+      throw unusable(`The table lacks the columns ${missing.join(', ')}.`, 'Add them, as docs/auth.md lists them.');
+    }
+    if (version === undefined) await this.#recordVersion();
+  }
+
+  async #version(): Promise<number | undefined> {
+    const newest = this.db.selectFrom('tenon_auth_format').select('version').orderBy('version', 'desc');
+    return (await newest.executeTakeFirst())?.version;
+  }
+
+  async #recordVersion(): Promise<void> {
+    await this.#create(['create table if not exists tenon_auth_format (version integer primary key)']);
+    try {
+      await this.db.insertInto('tenon_auth_format').values({ version: FORMAT }).execute();
+    } catch (error) {
+      if (!isUniqueViolation(error)) throw error;
+    }
+  }
+
+  #lacks(...columns: string[]): Promise<boolean> {
+    // Unquoted, since SQLite may read an unknown name in quotes as a string.
+    const probe = sql.raw(`select ${columns.join(', ')} from ${TOKENS} where 1 = 0`);
+    return probe.execute(this.db).then(
+      () => false,
+      () => true,
+    );
+  }
+
+  /** On PostgreSQL the loser of two IF NOT EXISTS at once fails, when the winner has committed. So it tries again. */
+  async #create(statements: string[]): Promise<void> {
+    for (const statement of statements) {
+      const run = () => sql.raw(statement).execute(this.db);
+      await run().catch(run);
+    }
+  }
+
+  #definition(): string[] {
+    const { dialect } = this.db;
+    const types = TYPES[dialect];
+    const columns = [
+      `id ${types.id}`,
+      'tokenable_type varchar(255) not null',
+      `tokenable_id ${this.settings.ownerIds === 'text' ? 'varchar(255)' : 'bigint'} not null`,
+      'name varchar(255) not null',
+      'token varchar(64) not null unique',
+      'abilities text',
+      ...TIMES.map((name) => `${name} ${types.time}`),
+    ].join(', ');
+    const [table, owner] = [`create table if not exists ${TOKENS}`, '(tokenable_type, tokenable_id)'];
+    return dialect === 'mysql'
+      ? [`${table} (${columns}, index ${OWNER_INDEX} ${owner}) character set utf8mb4 collate utf8mb4_bin`]
+      : [`${table} (${columns})`, `create index if not exists ${OWNER_INDEX} on ${TOKENS} ${owner}`];
+  }
+}
+
+function unusable(message: string, fix: string): BootError {
+  return new BootError([{ code: 'TENON_BAD_TOKEN_TABLE', at: TOKENS, message, fix }]);
+}
