@@ -1,24 +1,36 @@
 import { andThen, Annotation, Invoker, isThenable, type Class } from '#core';
 import { BadRequestError, createRouteDecorator, type HttpContext, type Route, type Step } from '#http';
 import { limitsOf, TRANSFORMER_OPTIONS } from './options.js';
+import { Page } from './page.js';
 import { Rendering } from './rendering.js';
 import type { Transformer } from './transformer.js';
 import { Transformers } from './transformers.js';
 
-export const transformedWith = new Annotation<Class<Transformer<unknown>>>();
+interface Shaping extends TransformWithOptions {
+  type: Class<Transformer<unknown>>;
+}
+
+export const transformedWith = new Annotation<Shaping>();
+
+export interface TransformWithOptions {
+  /** Sends the result under this name, as in `{ book: … }`. A `Page`'s meta fields stand beside it. */
+  key?: string;
+}
 
 /** Sends what the handler returns through a transformer: one row, an array or a `Page`. */
-export function TransformWith(type: Class<Transformer<never>>): MethodDecorator {
+export function TransformWith(type: Class<Transformer<never>>, options: TransformWithOptions = {}): MethodDecorator {
   return (target, method, descriptor) => {
-    transformedWith.add(target, method, type);
-    createRouteDecorator((route) => attach(route, type))(target, method, descriptor);
+    const shaping = { ...options, type };
+    transformedWith.add(target, method, shaping);
+    createRouteDecorator((route) => attach(route, shaping))(target, method, descriptor);
   };
 }
 
-function attach(route: Route, type: Class<Transformer<unknown>>): void {
+function attach(route: Route, shaping: Shaping): void {
+  const { type, key } = shaping;
   const { injector, at } = route;
   // Of a subclass's transformer and its base's, only the nearer one applies.
-  if (transformedWith.nearest(route.target.type, route.target.method)[0] !== type) return;
+  if (transformedWith.nearest(route.target.type, route.target.method)[0] !== shaping) return;
   if (route.kind !== 'http') {
     const fix = 'Inject Transformers and shape each message with .item().';
     return route.report({ code: 'TENON_BAD_OPTION', message: '@TransformWith cannot shape a stream.', fix });
@@ -30,8 +42,12 @@ function attach(route: Route, type: Class<Transformer<unknown>>): void {
   route.wrap('handler', (handler): Step => (ctx) => {
     const rendering = new Rendering(injector, ctx, limits);
     return andThen(rendering.begin(type, includeOf(ctx)), (level) => {
-      const shape = (value: unknown) =>
-        value === undefined || value === ctx.response ? value : rendering.render(value, level);
+      const shape = (value: unknown) => {
+        if (value === undefined || value === ctx.response) return value;
+        if (key === undefined) return rendering.render(value, level);
+        const [rows, meta] = value instanceof Page ? [value.items, value.meta] : [value];
+        return andThen(rendering.render(rows, level), (shaped) => ({ ...meta, [key]: shaped }));
+      };
       const result = handler(ctx);
       return isThenable(result) ? Promise.resolve(result).then(shape) : shape(result);
     });

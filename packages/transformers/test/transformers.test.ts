@@ -305,3 +305,33 @@ test('Transformers shapes rows outside a route', async () => {
   ]);
   await expect(transformers.item(person, PersonTransformer, { include: 'x' })).rejects.toThrow('Offered: works');
 });
+
+test('a key names the result, and a subclass can change it', async () => {
+  @Injectable()
+  class IdTransformer extends Transformer<{ id: number }> {
+    transform({ id }) {
+      return { id };
+    }
+  }
+  @Controller('/v1')
+  class Old {
+    @Get('/one') @TransformWith(IdTransformer, { key: 'book' }) one() {
+      return books[1];
+    }
+    @Get('/page') @TransformWith(IdTransformer, { key: 'books' }) async page() {
+      return new Page(books.slice(0, 2), { total: 100 });
+    }
+    @Get('/none') @TransformWith(IdTransformer, { key: 'book' }) none() {}
+  }
+  @Controller('/v2')
+  class New extends Old {
+    @TransformWith(IdTransformer, { key: 'item' }) override one() {
+      return super.one();
+    }
+  }
+  const { http } = await serve({ controllers: [Old, New] });
+  await http.get('/v1/one').expect(200, { book: { id: 1 } });
+  await http.get('/v1/page').expect(200, { books: [{ id: 0 }, { id: 1 }], total: 100 });
+  await http.get('/v1/none').expect(204);
+  await http.get('/v2/one').expect(200, { item: { id: 1 } });
+});
