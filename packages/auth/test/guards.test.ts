@@ -150,7 +150,7 @@ describe('at boot', () => {
       @Get('/b') @Public() b(@CurrentUser() _user) {}
     }
     const problems = await bootProblems({ imports: [authModule()], controllers: [Bare, Lifted] });
-    expect(problems.map(({ code, at }) => `${code} ${/^\w+\.\w/.exec(at)}`)).toEqual([
+    expect(problems.map(({ code, at }) => `${code} ${/^\w+\.\w/.exec(at)[0]}`)).toEqual([
       ...['Bare.a', 'Bare.b', 'Bare.c'].map((at) => `TENON_NO_AUTH_GUARD ${at}`),
       ...['Bare.d', 'Bare.e'].map((at) => `TENON_BAD_OPTION ${at}`),
       ...['Lifted.a', 'Lifted.b'].map((at) => `TENON_NO_AUTH_GUARD ${at}`),

@@ -43,7 +43,7 @@ for (const { name, available, create } of DATABASES) {
       const { app, http, issue } = await site(await create(), { controllers });
       const token = await issue();
       const headers = { authorization: `Bearer ${token}` };
-      for (const [search, options] of [[query(token)], ['', { headers }]]) {
+      for (const { search, ...options } of [{ search: query(token) }, { search: '', headers }]) {
         expect((await (await openSse(app, `/feed${search}`, options)).next()).data).toEqual({
           user: { user: 1 },
           query: {},

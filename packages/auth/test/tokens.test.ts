@@ -4,6 +4,7 @@ import { sql } from 'kysely';
 import { Database, DatabaseModule } from 'tenonjs/database';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { DATABASES } from '../../../test/support/databases.js';
+import { startFixture } from '../../../test/support/process.js';
 import { bootProblems, serve } from '../../../test/support/serve.js';
 import { LastUse } from '../src/tokens/last-use.js';
 import { authModule, site, Users } from './site.js';
@@ -94,7 +95,10 @@ for (const { name, available, create } of DATABASES) {
       const wrong = [
         ...ids.map((bad) => `${bad}|${secret}`),
         ...['', 'é', `${secret}x`, `${secret}|`, sha256(secret), 'x'.repeat(8000)].map((bad) => `${id}|${bad}`),
-        ...['', secret, await issue({}, 'user', 404), await issue({}, 'device')],
+        '',
+        secret,
+        await issue({}, 'user', 404),
+        await issue({}, 'device'),
       ];
       for (const token of wrong) {
         await get('/me', token).expect(401).expect('www-authenticate', 'Bearer error="invalid_token"');
@@ -167,8 +171,13 @@ for (const { name, available, create } of DATABASES) {
         ['{"1":"read"}', null],
         ['["*"]', '2024-01-02 03:04:05'],
       ].map(([abilities, expires_at], n) => ({
-        ...{ tokenable_type: type, tokenable_id: 5, name: 'cli', token: sha256(`app_secret${n + 1}`) },
-        ...{ abilities, expires_at, created_at: '2023-06-07 08:09:10' },
+        tokenable_type: type,
+        tokenable_id: 5,
+        name: 'cli',
+        token: sha256(`app_secret${n + 1}`),
+        abilities,
+        expires_at,
+        created_at: '2023-06-07 08:09:10',
       }));
       await db.insertInto(TABLE).values(rows).execute();
       const layout = async () => (await db.introspection.getTables()).find((table) => table.name === TABLE);
@@ -201,6 +210,17 @@ for (const { name, available, create } of DATABASES) {
         { code: 'TENON_BAD_TOKEN_TABLE', message: expect.stringContaining('format 2') },
       ]);
     });
+
+    it('makes its table when two processes boot at the same moment', async () => {
+      const url = await create();
+      const nodes = [1, 2].map(() => startFixture('issues-token', { env: { DATABASE_URL: url } }));
+      for (const node of nodes) await node.printed(/loaded/);
+      for (const node of nodes) node.child.stdin.end();
+      const issued = await Promise.all(nodes.map((node) => node.printed(/^\d+\|\w{48}$/m)));
+      const { get } = await site(url);
+      for (const [token] of issued) await get('/me', token).expect(200, { user: 1 });
+      expect(await Promise.all(nodes.map((node) => node.exited))).toEqual([0, 0]);
+    }, 60_000);
 
     it('names the column that an old table lacks', async () => {
       const url = await create();

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { BuiltIn, Logger } from '#core';
 import type { AccessToken } from './access-token.js';
-import { TOKENS, TokenStorage, toTimestamp } from './token-storage.js';
+import { TOKENS, TokenStorage } from './token-storage.js';
 
 const INTERVAL = 60_000;
 
@@ -23,7 +23,7 @@ export class LastUse {
     this.#tried.set(id, now);
     const write = this.storage.db
       .updateTable(TOKENS)
-      .set({ last_used_at: toTimestamp(now), updated_at: toTimestamp(now) })
+      .set({ last_used_at: new Date(now), updated_at: new Date(now) })
       .where('id', '=', id)
       .execute()
       .catch((err: unknown) => this.logger.warn({ err, tokenId: id }, 'The use of a token could not be recorded'))

@@ -1,10 +1,8 @@
-import { sql, type ColumnType, type Generated } from 'kysely';
+import { sql, type Generated } from 'kysely';
 import { BootError, BuiltIn } from '#core';
 import { Database, isUniqueViolation } from '#database';
 import { AuthSettings } from '../options.js';
 import type { OwnerId } from './access-token.js';
-
-type Timestamp = ColumnType<Date | null, string | null, string | null>;
 
 export interface TokenTable {
   id: Generated<number>;
@@ -13,10 +11,10 @@ export interface TokenTable {
   name: string;
   token: string;
   abilities: string | null;
-  last_used_at: Timestamp;
-  expires_at: Timestamp;
-  created_at: Timestamp;
-  updated_at: Timestamp;
+  last_used_at: Date | null;
+  expires_at: Date | null;
+  created_at: Date | null;
+  updated_at: Date | null;
 }
 
 export interface AuthTables {
@@ -30,17 +28,15 @@ const OWNER_INDEX = `${TOKENS}_tokenable_type_tokenable_id_index`;
 const TIMES = ['last_used_at', 'expires_at', 'created_at', 'updated_at'] as const;
 const COLUMNS = ['id', 'tokenable_type', 'tokenable_id', 'name', 'token', 'abilities', ...TIMES] as const;
 
+/** PostgreSQL's codes, MySQL's, and SQLite's messages. */
+const MISSING = /^(?:42P01|42703|ER_NO_SUCH_TABLE|ER_BAD_FIELD_ERROR|no such (?:table|column):.*)$/;
+
 const TYPES = {
   sqlite: { id: 'integer primary key autoincrement', time: 'datetime' },
   postgres: { id: 'bigserial primary key', time: 'timestamp(3)' },
   // MySQL's TIMESTAMP ends in 2038.
   mysql: { id: 'bigint unsigned primary key auto_increment', time: 'datetime(3)' },
 };
-
-/** A time in UTC, in the layout that Laravel writes: SQLite compares times as text. */
-export function toTimestamp(time: number): string {
-  return new Date(time).toISOString().replace('T', ' ').slice(0, -1);
-}
 
 /** The connection that holds the tokens, with their table made ready at boot. */
 @BuiltIn()
@@ -57,7 +53,7 @@ export class TokenStorage {
 
   async onInit(): Promise<void> {
     // Reading comes first, so that a prepared database needs no right to create tables.
-    const version = await this.#version().catch(() => undefined);
+    const version = await unlessMissing(this.#version());
     if (version !== undefined && version > FORMAT) {
       const message = `The tokens are stored in format ${version}, and this version of Tenon knows format ${FORMAT}.`;
       throw unusable(message, 'Upgrade Tenon.');
@@ -85,13 +81,10 @@ export class TokenStorage {
     }
   }
 
-  #lacks(...columns: string[]): Promise<boolean> {
+  async #lacks(...columns: string[]): Promise<boolean> {
     // Unquoted, since SQLite may read an unknown name in quotes as a string.
     const probe = sql.raw(`select ${columns.join(', ')} from ${TOKENS} where 1 = 0`);
-    return probe.execute(this.db).then(
-      () => false,
-      () => true,
-    );
+    return !(await unlessMissing(probe.execute(this.db)));
   }
 
   /** On PostgreSQL the loser of two IF NOT EXISTS at once fails, when the winner has committed. So it tries again. */
@@ -119,6 +112,14 @@ export class TokenStorage {
       ? [`${table} (${columns}, index ${OWNER_INDEX} ${owner}) character set utf8mb4 collate utf8mb4_bin`]
       : [`${table} (${columns})`, `create index if not exists ${OWNER_INDEX} on ${TOKENS} ${owner}`];
   }
+}
+
+/** Undefined if a table or column is not there. Any other failure, such as a lack of rights, is thrown as it is. */
+function unlessMissing<T>(query: Promise<T>): Promise<T | undefined> {
+  return query.catch((error: Error & { code?: string }) => {
+    if (MISSING.test(error.code ?? '') || MISSING.test(error.message)) return undefined;
+    throw error;
+  });
 }
 
 function unusable(message: string, fix: string): BootError {

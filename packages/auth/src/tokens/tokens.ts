@@ -1,11 +1,11 @@
-import { sql, type Expression, type ExpressionBuilder, type Kysely, type SqlBool } from 'kysely';
+import type { Expression, ExpressionBuilder, Kysely, SqlBool } from 'kysely';
 import { BuiltIn, toMilliseconds, type Duration } from '#core';
 import { insertAndGetId } from '#database';
 import { AuthSettings } from '../options.js';
 import { toAccessToken, type AccessToken, type OwnerId } from './access-token.js';
 import { checkAbilities, checkName, expiryAfter, toOwnerId } from './checks.js';
 import { createSecret, digestOf, matchesDigest, parsePlainText } from './secret.js';
-import { TOKENS, TokenStorage, toTimestamp, type AuthTables } from './token-storage.js';
+import { TOKENS, TokenStorage, type AuthTables } from './token-storage.js';
 
 /** What `Tokens.create` takes. */
 export interface CreateTokenOptions<Tables = unknown> {
@@ -47,9 +47,9 @@ export class Tokens {
         name: checkName(name),
         token: digestOf(secret),
         abilities: JSON.stringify(checkAbilities(abilities)),
-        expires_at: expiresAt && toTimestamp(expiresAt.getTime()),
-        created_at: toTimestamp(now),
-        updated_at: toTimestamp(now),
+        expires_at: expiresAt,
+        created_at: new Date(now),
+        updated_at: new Date(now),
       });
     const tokenId = Number(await insertAndGetId(insert));
     const times = { lastUsedAt: null, expiresAt, createdAt: new Date(now) };
@@ -93,7 +93,7 @@ export class Tokens {
   async prune(expiredFor: Duration = '1d'): Promise<number> {
     const { maxAge } = this.settings;
     const cutOff = Date.now() - toMilliseconds(expiredFor, 'expiredFor');
-    const before = (time: number) => sql<Date>`${toTimestamp(Math.max(time, 0))}`;
+    const before = (time: number) => new Date(Math.max(time, 0));
     return this.#delete((where) => {
       const expired = where('expires_at', '<', before(cutOff));
       return maxAge === undefined ? expired : expired.or('created_at', '<', before(cutOff - maxAge));
