@@ -18,6 +18,8 @@ export { Database, type QueryEvent } from './database.js';
 export type { DialectName } from './dialects/backend.js';
 export { DatabaseUnavailableError, isUniqueViolation } from './errors.js';
 export { insertAndGetId } from './insert-and-get-id.js';
+export { MigrationError } from './migrations/error.js';
+export { Migrator, type MigrateOptions, type MigrationStatus, type RollbackOptions } from './migrations/migrator.js';
 export { DatabaseModule } from './module.js';
 export type { DatabaseOptions } from './options.js';
 export { paginate, type PageRequest } from './paginate.js';

@@ -1,13 +1,15 @@
 import { FeatureModule, type ModuleImport } from '#core';
 import { Connections } from './connections.js';
 import { Database } from './database.js';
+import { Migrator } from './migrations/migrator.js';
 import { DATABASE_OPTIONS, type DatabaseOptions } from './options.js';
 
 /** Gives an app its `Database`. */
 @FeatureModule({
   providers: [
     { provide: DATABASE_OPTIONS, useValue: {} },
-    { provide: Database, useFactory: (all: Connections) => all.get('default'), inject: [Connections] },
+    // After the migrator, so that whatever injects the database finds its tables.
+    { provide: Database, useFactory: (all: Connections) => all.get('default'), inject: [Connections, Migrator] },
   ],
 })
 export class DatabaseModule {

@@ -13,6 +13,8 @@ export interface DatabaseOptions {
   slowQuery?: Duration | false;
   /** The folder of the migration files. Default: `'migrations'`. */
   migrations?: string;
+  /** Applies the pending migrations at boot. Default: only for `sqlite::memory:`, as in tests. */
+  migrate?: boolean;
 }
 
 export const DATABASE_OPTIONS = new Token<DatabaseOptions>('the database options');
