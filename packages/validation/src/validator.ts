@@ -95,9 +95,9 @@ export class Validator {
       run.path.push(name);
       const value = read(input, run, NOWHERE, NOWHERE);
       const wrong = value === null ? mismatch(value) : undefined;
-      if (wrong) run.expected(name, wrong.rule, wrong.expected);
+      if (value == null && options.required) missing(name, run);
+      else if (wrong) run.expected(name, wrong.rule, wrong.expected);
       else if (value !== undefined) verify(value, NOWHERE, run);
-      else if (options.required) missing(name, run);
       return run.finish(value);
     };
   }

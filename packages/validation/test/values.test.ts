@@ -54,6 +54,7 @@ describe('a named value', () => {
   it('may be required', async () => {
     expect(read(String, undefined)).toBeUndefined();
     expect(await faults(() => read(Number, '', { required: true }))).toEqual(['x isDefined']);
+    expect(await faults(() => read(String, null, { required: true }))).toEqual(['x isDefined']);
   });
 
   it('is a list also for one value', async () => {
