@@ -56,6 +56,7 @@ function compileErrors(blocks) {
   const { compilerOptions } = JSON.parse(/```json\n([^]*?)```/.exec(read('docs/getting-started.md'))[1]);
   const options = { ...compilerOptions, rootDir: undefined, outDir: undefined, strict: true, noEmit: true };
   writeFileSync(path.join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions: options }));
+  writeFileSync(path.join(folder, 'other-clients.d.ts'), read('test/support/other-clients.d.ts'));
   blocks.forEach(({ code }, index) => writeFileSync(path.join(folder, `${index}.ts`), code));
 
   const tsc = path.join(root, 'node_modules/typescript/bin/tsc');
