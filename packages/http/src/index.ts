@@ -17,6 +17,7 @@ export { compileOriginTest } from './features/allowed-origins.js';
 export type { CorsOptions } from './features/cors.js';
 export type { HealthCheck, HealthOptions } from './features/health-checks.js';
 export { isSameOrigin } from './features/same-origin.js';
+export { hasBody } from './input/content.js';
 export type { Fields, FieldValue } from './input/fields.js';
 export { parseJson } from './input/json.js';
 export { HttpModule } from './module.js';

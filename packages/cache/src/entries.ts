@@ -1,0 +1,124 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BuiltIn, Logger } from '#core';
+import { CacheSettings } from './options.js';
+import { RedisLink } from './redis-link.js';
+import { MemoryStore } from './stores/memory-store.js';
+import { RedisStore } from './stores/redis-store.js';
+import type { Store } from './stores/store.js';
+import { pack, unpack } from './value-bytes.js';
+
+/** After this long a computation may be stuck, so callers stop waiting for it and run their own. */
+const PATIENCE = 30_000;
+
+/** Tells a value of `undefined` from no value. */
+export interface Found {
+  readonly value: unknown;
+}
+
+/** Gives nothing if its result is not to be stored or shared. */
+type Compute = () => Promise<Found | undefined>;
+
+interface Computation {
+  /** Undefined if it began while the store was down. */
+  readonly claim: string | undefined;
+  readonly began: number;
+  readonly bytes: Promise<Buffer | undefined>;
+}
+
+/** What `Cache` and the response cache share: values in the store, each computed by one caller at a time. */
+@BuiltIn()
+export class Entries {
+  readonly #running = new Map<string, Computation>();
+  #store!: Store;
+
+  constructor(
+    private readonly settings: CacheSettings,
+    private readonly logger: Logger,
+  ) {}
+
+  async onInit(): Promise<void> {
+    const { settings, logger } = this;
+    const url = settings.redisUrl('cache');
+    this.#store = url
+      ? new RedisStore(await RedisLink.open(url, 'the cache', settings.timeout, logger), settings.namespace)
+      : new MemoryStore(settings);
+  }
+
+  onShutdown(): void {
+    this.#store.close();
+  }
+
+  async get(key: string): Promise<Found | undefined> {
+    return this.#read(await this.#store.get(key));
+  }
+
+  async set(key: string, value: unknown, ttl: number): Promise<boolean> {
+    const bytes = pack(value);
+    this.#running.delete(key);
+    if (this.#fits(bytes)) return this.#store.set(key, bytes, ttl);
+    await this.#store.delete(key);
+    return false;
+  }
+
+  async delete(key: string): Promise<void> {
+    this.#running.delete(key);
+    await this.#store.delete(key);
+  }
+
+  async remember(key: string, ttl: number, compute: Compute): Promise<Found | undefined> {
+    const mine = randomUUID();
+    const began = performance.now();
+    for (let pause = 5; ; pause = Math.min(pause * 2, 200)) {
+      // The store is asked even if this process is computing, since another may have deleted the key meanwhile.
+      const claim = await this.#store.getOrClaim(key, mine);
+      if (Buffer.isBuffer(claim)) return this.#read(claim) ?? copyOf(this.#compute(key, undefined, ttl, compute));
+
+      const running = this.#running.get(key);
+      const here = running && (claim === undefined || claim === running.claim) ? running : undefined;
+      const overdue = performance.now() - (here?.began ?? began) > PATIENCE;
+      if (here && !overdue) return copyOf(here.bytes);
+      if (claim === mine || claim === undefined || overdue) return copyOf(this.#compute(key, claim, ttl, compute));
+      await sleep(pause);
+    }
+  }
+
+  #compute(key: string, claim: string | undefined, ttl: number, compute: Compute): Promise<Buffer | undefined> {
+    const settle = claim === undefined ? undefined : this.#store.hold(key, claim);
+    const run = async () => {
+      let bytes: Buffer | undefined;
+      try {
+        const found = await Promise.resolve().then(compute);
+        return (bytes = found && pack(found.value));
+      } finally {
+        await settle?.(bytes && this.#fits(bytes) ? bytes : undefined, ttl);
+        if (this.#running.get(key) === computation) this.#running.delete(key);
+      }
+    };
+    const computation: Computation = { claim, began: performance.now(), bytes: run() };
+    this.#running.set(key, computation);
+    return computation.bytes;
+  }
+
+  #read(bytes: Buffer | undefined): Found | undefined {
+    try {
+      return bytes && { value: unpack(bytes) };
+    } catch (error) {
+      // The message of a syntax error may quote the value.
+      const reason = error instanceof SyntaxError ? 'It is damaged.' : (error as Error).message;
+      this.logger.warn(`A cached value cannot be read, and counts as a miss. ${reason}`);
+      return undefined;
+    }
+  }
+
+  #fits({ length }: Buffer): boolean {
+    const { maxValueSize } = this.settings;
+    if (length > maxValueSize) this.logger.warn(`${length} bytes were not cached: maxValueSize is ${maxValueSize}`);
+    return length <= maxValueSize;
+  }
+}
+
+async function copyOf(computed: Promise<Buffer | undefined>): Promise<Found | undefined> {
+  const bytes = await computed;
+  return bytes && { value: unpack(bytes) };
+}

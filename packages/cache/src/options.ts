@@ -1,0 +1,89 @@
+import { Environment } from '#config';
+import { BuiltIn, Inject, MAX_TIMER, toBytes, toCount, Token, toMilliseconds, type Duration, type Size } from '#core';
+import { isRedisUrl } from '#redis';
+import type { RateLimitOptions } from './limits/policy.js';
+
+const OUTAGE_RULES = ['local', 'allow', 'refuse'] as const;
+
+/** The options of `CacheModule`. A variable wins over an option. */
+export interface CacheOptions {
+  /** `CACHE_URL`: `memory:` (the default), `redis://…` or `rediss://…`. */
+  url?: string;
+  /** `CACHE_NAMESPACE`: keeps apart the apps that share a Redis server. Default: `default`. */
+  namespace?: string;
+  /** In memory, the size of all keys and values. Default: 64 MB. */
+  maxSize?: Size;
+  /** In memory, the number of entries. Default: 10,000. */
+  maxEntries?: number;
+  /** A larger value is not stored. Default: 8 MB. */
+  maxValueSize?: Size;
+  /** How long Redis may stay silent before it counts as down. Default: 500 ms. */
+  timeout?: Duration;
+  rateLimits?: {
+    /** `RATE_LIMIT_URL`: where counters live. Default: where the cache does. */
+    url?: string;
+    /** Limits that count the requests to all routes together. */
+    global?: RateLimitOptions[];
+    /** While Redis is down: count in each process (the default), let all through, or answer 503. */
+    onOutage?: (typeof OUTAGE_RULES)[number];
+    /** In memory, how many clients each limit tracks. Default: 100,000. */
+    maxKeys?: number;
+  };
+}
+
+export const CACHE_OPTIONS = new Token<CacheOptions>('the options of CacheModule');
+
+/** The options, with their defaults filled in and their units converted. */
+@BuiltIn()
+export class CacheSettings {
+  readonly namespace: string;
+  readonly maxSize: number;
+  readonly maxEntries: number;
+  readonly maxValueSize: number;
+  readonly timeout: number;
+  readonly globalLimits: readonly RateLimitOptions[];
+  readonly onOutage: (typeof OUTAGE_RULES)[number];
+  readonly maxKeys: number;
+  // Private, since they may hold a password.
+  readonly #urls: Record<'cache' | 'limits', string>;
+
+  constructor(@Inject(CACHE_OPTIONS) options: CacheOptions, env: Environment) {
+    const { rateLimits = {} } = options;
+    const url = (variable: string, fallback: string) => {
+      const text = env.get(variable, fallback);
+      if (text === 'memory:' || isRedisUrl(text)) return text;
+      const rule = 'must be memory:, redis://host:6379/0 or rediss://host:6379/0, with any password percent-encoded';
+      throw new RangeError(`${variable}, or the url option that stands for it, ${rule}`);
+    };
+    const cache = url('CACHE_URL', options.url ?? 'memory:');
+    this.#urls = { cache, limits: url('RATE_LIMIT_URL', rateLimits.url ?? cache) };
+    this.namespace = toName(env.get('CACHE_NAMESPACE', options.namespace ?? 'default'), 'The namespace of the cache');
+    this.maxSize = toCount(toBytes(options.maxSize ?? '64mb', 'maxSize'), 'maxSize');
+    this.maxEntries = toCount(options.maxEntries ?? 10_000, 'maxEntries');
+    this.maxValueSize = toBytes(options.maxValueSize ?? '8mb', 'maxValueSize');
+    this.timeout = Math.min(toSpan(options.timeout ?? 500, 'timeout'), MAX_TIMER);
+    this.globalLimits = rateLimits.global ?? [];
+    this.maxKeys = toCount(rateLimits.maxKeys ?? 100_000, 'rateLimits.maxKeys');
+    this.onOutage = rateLimits.onOutage ?? 'local';
+    if (!OUTAGE_RULES.includes(this.onOutage)) {
+      throw new RangeError(`rateLimits.onOutage must be one of ${OUTAGE_RULES.join(', ')}, not ${this.onOutage}`);
+    }
+  }
+
+  /** Undefined for `memory:`. */
+  redisUrl(of: 'cache' | 'limits'): string | undefined {
+    return isRedisUrl(this.#urls[of]) ? this.#urls[of] : undefined;
+  }
+}
+
+/** A duration that is neither zero nor endless, in milliseconds. */
+export function toSpan(duration: Duration, name: string): number {
+  return toCount(toMilliseconds(duration, name), `${name}, in milliseconds,`);
+}
+
+/** Checks a name that goes into Redis keys and headers as it is. */
+export function toName(text: string, name: string): string {
+  if (typeof text === 'string' && /^[\w.:-]{1,100}$/.test(text)) return text;
+  const rule = '1 to 100 letters, digits, dots, colons, hyphens and underscores';
+  throw new RangeError(`${name} must be ${rule}, not ${JSON.stringify(text)}`);
+}
