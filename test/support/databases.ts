@@ -20,7 +20,7 @@ export async function queryMysql(sql: string, url = MYSQL_URL) {
 async function mysqlDatabase() {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   await queryMysql(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
-  onTestFinished(async () => void (await queryMysql(`DROP DATABASE ${name}`)), 60_000);
+  onTestFinished(() => queryMysql(`DROP DATABASE ${name}`).then(() => {}), 60_000);
   const url = new URL(MYSQL_URL);
   url.pathname = name;
   return url.href;

@@ -51,19 +51,21 @@ export class WatchedDriver implements Driver, Lender {
   async beginTransaction(connection: WatchedConnection, settings: TransactionSettings): Promise<void> {
     await this.#explained(this.#inner.beginTransaction(connection.inner, settings));
     connection.transaction = 'open';
+    connection.afterCommit.clear();
   }
 
   async commitTransaction(connection: WatchedConnection): Promise<void> {
     connection.checkTransaction();
     await this.#explained(this.#inner.commitTransaction(connection.inner));
     connection.transaction = undefined;
+    for (const listener of connection.afterCommit) listener();
   }
 
   async rollbackTransaction(connection: WatchedConnection): Promise<void> {
     connection.transaction = undefined;
     await this.#inner.rollbackTransaction(connection.inner).catch((error: unknown) => {
       // A lost connection is a rollback too, and this error would hide the one that led to it.
-      if (!this.backend.isLost?.(error)) throw error;
+      if (!this.backend.outage(error)) throw error;
     });
   }
 
@@ -84,7 +86,8 @@ export class WatchedDriver implements Driver, Lender {
   }
 
   explain(error: unknown): unknown {
-    return this.backend.isLost?.(error) ? this.#unavailable('lost its connection', error) : error;
+    const outage = this.backend.outage(error);
+    return outage ? this.#unavailable(outage, error) : error;
   }
 
   #explained(work: Promise<void>): Promise<void> {

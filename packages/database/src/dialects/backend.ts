@@ -18,8 +18,8 @@ export interface Backend {
   readonly dialect: Dialect;
   /** Turns a parameter into what the driver binds. */
   bind(this: void, value: unknown): unknown;
-  /** Whether an error says that the connection is gone. */
-  isLost?(error: unknown): boolean;
+  /** What has happened to the database, if the error is no fault of the query's. */
+  outage(error: unknown): string | undefined;
   /** Whether the database answers this error by rolling back the whole transaction, and carries on outside one. */
   endsTransaction?(error: unknown): boolean;
   /** Adds to a query's error, or takes from it, before the caller sees it. */

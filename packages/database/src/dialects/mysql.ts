@@ -16,7 +16,7 @@ export function mysqlBackend(settings: ConnectionSettings): Backend {
   return {
     dialect: new MysqlDialect({ pool: () => openPool(settings) }),
     bind: checkScalar,
-    isLost: (error) => (error as MysqlError).fatal === true,
+    outage: (error) => ((error as MysqlError).fatal ? 'lost its connection' : undefined),
     endsTransaction: (error) => (error as MysqlError).code === 'ER_LOCK_DEADLOCK',
     async amend(error: MysqlError, query, connection) {
       // mysql2 gives the statement with its values written in, and errors are logged.

@@ -9,15 +9,15 @@ export function postgresBackend(settings: ConnectionSettings): Backend {
     dialect: new PostgresDialect({ pool: () => openPool(settings) }),
     // pg would write local time, and a TIMESTAMP column ignores the offset.
     bind: (value) => (value instanceof Date ? value.toISOString() : value),
-    isLost(error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      return /^(?:57P0[12]|ECONNRESET|EPIPE|ETIMEDOUT)$/.test(code ?? '') || (!code && LOST.test(message));
-    },
+    outage: (error) => (isLost(error as NodeJS.ErrnoException) ? 'lost its connection' : undefined),
     stream,
   };
 }
 
-const LOST = /^(?:Connection terminated|Client has encountered a connection error)/;
+function isLost({ code, message }: NodeJS.ErrnoException): boolean {
+  if (code) return ['57P01', '57P02', 'ECONNRESET', 'EPIPE', 'ETIMEDOUT'].includes(code);
+  return /^(?:Connection terminated|Client has encountered a connection error)/.test(message);
+}
 
 async function openPool({ url, max, timeout }: ConnectionSettings) {
   const { default: pg } = await loadPeer('pg', 'DatabaseModule', () => import('pg'));

@@ -43,7 +43,12 @@ export class SqliteConnection implements DatabaseConnection {
   }
 
   close(): void {
-    this.database.close();
+    try {
+      // @photostructure/sqlite closes only when its statements are collected, so the last writes would stay in the log.
+      this.database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } finally {
+      this.database.close();
+    }
   }
 
   #prepare(sql: string): SqliteStatement {

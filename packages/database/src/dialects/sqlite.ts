@@ -8,7 +8,7 @@ import {
   type SqliteDialectConfig,
   type TransactionSettings,
 } from 'kysely';
-import { openSqlite } from '#sqlite';
+import { openSqlite, sqliteTrouble } from '#sqlite';
 import type { Backend, ConnectionSettings } from './backend.js';
 import { SqliteConnection } from './sqlite-connection.js';
 import { checkScalar } from './values.js';
@@ -21,6 +21,8 @@ export function sqliteBackend(settings: ConnectionSettings): Backend {
       createQueryCompiler: () => new SqliteQueryCompiler(),
       createIntrospector: (db) => new SqliteIntrospector(db),
     },
+    outage: (error) =>
+      sqliteTrouble(error) === 'locked' ? `stayed locked for ${settings.timeout} ms by another connection` : undefined,
     bind(value) {
       // A number would be bound as a REAL, which a text column stores as '1.0'.
       if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number);
@@ -35,10 +37,13 @@ export function sqliteBackend(settings: ConnectionSettings): Backend {
   };
 }
 
-/** Lends one connection to its callers in turn. Of Kysely's driver, written for better-sqlite3, it keeps the turns. */
+/** Lends one connection to its callers in turn. Of Kysely's driver, for better-sqlite3, it keeps the savepoints. */
 class SingleConnectionDriver extends SqliteDriver {
   readonly #settings: ConnectionSettings;
   #connection!: SqliteConnection;
+  /** Resolves when the last caller in line has had its turn. Kysely's lock wakes every caller at each turn. */
+  #line = Promise.resolve();
+  #endTurn!: () => void;
 
   constructor(settings: ConnectionSettings) {
     super({} as SqliteDialectConfig);
@@ -53,8 +58,16 @@ class SingleConnectionDriver extends SqliteDriver {
   }
 
   override async acquireConnection(): Promise<DatabaseConnection> {
-    await super.acquireConnection();
+    const ahead = this.#line;
+    let endTurn!: () => void;
+    this.#line = new Promise((resolve) => (endTurn = resolve));
+    await ahead;
+    this.#endTurn = endTurn;
     return this.#connection;
+  }
+
+  override async releaseConnection(): Promise<void> {
+    this.#endTurn();
   }
 
   override async beginTransaction(_: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
