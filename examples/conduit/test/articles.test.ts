@@ -83,6 +83,13 @@ for (const database of DATABASES) {
       expect((await ann.get('/tags')).body.tags).toHaveLength(4);
     });
 
+    test('are tagged side by side without a deadlock', async () => {
+      const ann = await (await openConduit(database)).signUp('ann');
+      const articles = await Promise.all(times(30, () => ann.write()));
+      const updates = articles.map(({ slug }) => ann.put(`/articles/${slug}`).send({ article: { tagList: ['a'] } }));
+      expect(await statuses(updates)).toEqual(times(30, () => 200));
+    });
+
     test('count each user who favorites them once', async () => {
       const { visitor, signUp } = await openConduit(database);
       const [ann, bob] = [await signUp('ann'), await signUp('bob')];
