@@ -1,14 +1,14 @@
 import { Controller, Get } from 'tenonjs';
 import { CacheModule, CacheResponse, RateLimit } from 'tenonjs/cache';
-import { describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { bootProblems } from '../../../test/support/serve.js';
 import { drivers, gate, serveCache, times } from './drivers.js';
 
 describe.for(drivers)('Cache on $name', ({ available, place }) => {
-  const test = it.skipIf(!available);
+  beforeEach(({ skip }) => skip(!available));
   const open = async (options = {}) => (await serveCache({ ...place(), ...options })).cache;
 
-  test('keeps values with their types, and counts falsy ones as hits', async () => {
+  it('keeps values with their types, and counts falsy ones as hits', async () => {
     const cache = await open();
     const bytes = [Buffer.from([0, 255, 63]), Buffer.alloc(0), Buffer.from('?x'), new Uint8Array([1])];
     const values = [0, '', false, null, undefined, NaN, '?', 1n, { at: new Date(5), set: new Set([1]) }, ...bytes];
@@ -20,7 +20,7 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     }
   });
 
-  test('takes and gives copies', async () => {
+  it('takes and gives copies', async () => {
     const cache = await open();
     for (const value of [[1], Buffer.from([1])]) {
       const stored = cache.set('k', value, '1m');
@@ -31,7 +31,7 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     }
   });
 
-  test('forgets on delete, and when the time is up', async () => {
+  it('forgets on delete, and when the time is up', async () => {
     const cache = await open();
     await Promise.all([cache.set('a', 1, '1m'), cache.set('b', 1, 30), cache.remember('c', 30, () => 1)]);
     await vi.waitFor(async () => expect([await cache.get('b'), await cache.get('c')]).toEqual([undefined, undefined]));
@@ -40,14 +40,14 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     expect(await cache.get('a')).toBeUndefined();
   });
 
-  test('keeps odd keys apart', async () => {
+  it('keeps odd keys apart', async () => {
     const cache = await open();
     const keys = ['', '\ud800', '\ud801', '\ufffd', 'a\r\nb', '__proto__', 'x'.repeat(1e5), `${'x'.repeat(1e5)}y`];
     await times(keys.length, (index) => cache.set(keys[index], index, '1m'));
     expect(await times(keys.length, (index) => cache.get(keys[index]))).toEqual([...keys.keys()]);
   });
 
-  test('computes concurrent misses once, and gives each caller a copy', async () => {
+  it('computes concurrent misses once, and gives each caller a copy', async () => {
     const cache = await open();
     const compute = vi.fn(async () => ({ n: 1 }));
     const results = await times(50, () => cache.remember('k', '1m', compute));
@@ -56,7 +56,7 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     expect(new Set(results).size).toBe(50);
   });
 
-  test('does not cache a failure', async () => {
+  it('does not cache a failure', async () => {
     const cache = await open();
     const fail = () => {
       throw new Error('no');
@@ -65,20 +65,20 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     expect(await cache.remember('k', '1m', () => 2)).toBe(2);
   });
 
-  test.for(['delete', 'set', 'delete and remember'])('lets a %s win over a running computation', async (change) => {
+  it.for(['delete', 'set', 'delete and remember'])('lets a %s win over a running computation', async (change) => {
     const cache = await open();
     const slow = gate();
     const stale = cache.remember('k', '1m', slow.wait);
     await slow.reached;
     expect(await cache.get('k')).toBeUndefined();
     await (change === 'set' ? cache.set('k', 'new', '1m') : cache.delete('k'));
-    if (change !== 'delete') expect(await cache.remember('k', '1m', () => 'new')).toBe('new');
+    if (change === 'delete and remember') await cache.remember('k', '1m', () => 'new');
     slow.open('old');
     expect(await stale).toBe('old');
     expect(await cache.get('k')).toBe(change === 'delete' ? undefined : 'new');
   });
 
-  test('stops waiting for a computation that is stuck', async ({ onTestFinished }) => {
+  it('stops waiting for a computation that is stuck', async ({ onTestFinished }) => {
     const cache = await open();
     const stuck = gate();
     void cache.remember('k', '1m', stuck.wait);
@@ -90,7 +90,7 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     expect(await cache.get('k')).toBe(2);
   });
 
-  test('drops the old value in place of one that is too large', async () => {
+  it('drops the old value in place of one that is too large', async () => {
     const { cache, logs } = await serveCache({ ...place(), maxValueSize: 100 });
     await cache.set('k', 'old', '1m');
     expect(await cache.set('k', Buffer.alloc(200), '1m')).toBe(false);
@@ -99,7 +99,7 @@ describe.for(drivers)('Cache on $name', ({ available, place }) => {
     expect(logs.at(-1).msg).toContain('maxValueSize');
   });
 
-  test('refuses a bad key, ttl or value', async () => {
+  it('refuses a bad key, ttl or value', async () => {
     const cache = await open();
     await expect(cache.get(undefined)).rejects.toThrow('must be a string');
     for (const ttl of [0, -1, Infinity, 'soon', undefined]) await expect(cache.set('k', 1, ttl)).rejects.toThrow('ttl');

@@ -2,7 +2,7 @@ import { Controller, Get, Injectable, UnauthorizedError, UseGuards } from 'tenon
 import { CacheModule, RateLimit, RateLimiter } from 'tenonjs/cache';
 import { openWs } from 'tenonjs/testing';
 import { Gateway, OnMessage } from 'tenonjs/ws';
-import { describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { bootProblems } from '../../../test/support/serve.js';
 import { drivers, serveCache, times } from './drivers.js';
 
@@ -44,9 +44,8 @@ async function site(options, limits, http = {}) {
 }
 
 describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
-  const test = it.skipIf(!available);
-
-  test('refuses past the limit, on each route apart, and says for how long', async () => {
+  beforeEach(({ skip }) => skip(!available));
+  it('refuses past the limit, on each route apart, and says for how long', async () => {
     const { http } = await site(place(), [minute(2)]);
     await http
       .get('/a')
@@ -60,30 +59,30 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
     await http.get('/b').expect(204);
   });
 
-  test('opens again after the window, however often it refused', async () => {
+  it('opens again after the window, however often it refused', async () => {
     const { http } = await site(place(), [{ limit: 1, window: 300 }]);
     await vi.waitFor(() => http.get('/a').expect(429), { timeout: 5000, interval: 1 });
     await vi.waitFor(() => http.get('/a').expect(204), 5000);
   });
 
-  test('lets exactly the limit through at once', async () => {
+  it('lets exactly the limit through at once', async () => {
     const { http } = await site(place(), [minute(7)]);
     expect((await times(30, () => http.get('/a'))).filter(({ ok }) => ok)).toHaveLength(7);
   });
 
-  test('counts by address what a guard refuses', async () => {
+  it('counts by address what a guard refuses', async () => {
     const { statuses } = await site(place(), [minute(2)]);
     expect(await statuses({ user: 'wrong' }, { user: 'wrong' }, { user: 'right' })).toEqual([401, 401, 429]);
   });
 
-  test('counts by what a guard stored, and by address where that is nothing', async () => {
+  it('counts by what a guard stored, and by address where that is nothing', async () => {
     const { statuses } = await site(place(), [minute(1, byViewer)], { trustedProxies: 1 });
     expect(await statuses({ user: 'a' }, { user: 'b' }, { user: 'a' })).toEqual([204, 204, 429]);
     const requests = [{ user: '192.0.2.1' }, from('192.0.2.1'), from('192.0.2.2'), from('192.0.2.1')];
     expect(await statuses(...requests)).toEqual([204, 204, 204, 429]);
   });
 
-  test('believes only a trusted proxy, and takes an IPv6 /64 for one client', async () => {
+  it('believes only a trusted proxy, and takes an IPv6 /64 for one client', async () => {
     const direct = await site(place(), [minute(1)]);
     expect(await direct.statuses(from('192.0.2.1'), from('192.0.2.2'))).toEqual([204, 429]);
     const { statuses } = await site(place(), [minute(1)], { trustedProxies: ['loopback'] });
@@ -97,7 +96,7 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
     }
   });
 
-  test('lists several limits, and spends none on a request that one refuses', async () => {
+  it('lists several limits, and spends none on a request that one refuses', async () => {
     const limits = [minute(5, { name: 'wide' }), minute(1, { name: 'tight' }), minute(9, { name: 'own', ...byViewer })];
     const { http } = await site(place(), limits);
     await http.get('/a').expect('ratelimit', '"wide";r=4;t=60, "tight";r=0;t=60, "own";r=8;t=60');
@@ -108,7 +107,7 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
         .expect('ratelimit', /^"wide";r=4;/);
   });
 
-  test('counts all routes and unknown paths under an app-wide limit, but no probe and nothing skipped', async () => {
+  it('counts all routes and unknown paths under an app-wide limit, but no probe and nothing skipped', async () => {
     const global = [minute(3, { skip: ({ request }) => request.url.endsWith('?free') })];
     const options = { health: true, cors: { origin: ['https://shop.example'] } };
     const { http, statuses } = await site({ ...place(), rateLimits: { global } }, [], options);
@@ -117,14 +116,14 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
     await http.get('/a').set({ origin }).expect(429).expect('access-control-allow-origin', origin);
   });
 
-  test('keeps its counters when the cache is full', async () => {
+  it('keeps its counters when the cache is full', async () => {
     const { cache, statuses } = await site({ ...place(), maxEntries: 2 }, [minute(1)]);
     await statuses('/a');
     await times(20, (index) => cache.set(`${index}`, index, '1m'));
     expect(await statuses('/a')).toEqual([429]);
   });
 
-  test('limits the messages of a socket', async () => {
+  it('limits the messages of a socket', async () => {
     @Gateway('/chat')
     class Chat {
       @OnMessage('say') @RateLimit(minute(1)) say() {
@@ -136,7 +135,7 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
     await expect(socket.request('say')).rejects.toThrow('Too many requests');
   });
 
-  test('can be applied by hand', async () => {
+  it('can be applied by hand', async () => {
     const limiter = (await serveCache(place())).app.get(RateLimiter);
     const quota = minute(1, { name: 'login' });
     for (const key of ['a', 'b']) await limiter.consume(key, quota);
@@ -148,7 +147,7 @@ describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
 it('tracks a bounded number of clients for each limit', async () => {
   const { http, statuses } = await site({ rateLimits: { maxKeys: 2 } }, [minute(1, byViewer)]);
   await http.get('/b').expect(204);
-  expect(await statuses(...[...'abca'].map((user) => ({ user })), '/b')).toEqual([204, 204, 204, 204, 429]);
+  expect(await statuses(...['a', 'b', 'c', 'a'].map((user) => ({ user })), '/b')).toEqual([204, 204, 204, 204, 429]);
 });
 
 it('reports bad limits at boot', async () => {
@@ -160,5 +159,7 @@ it('reports bad limits at boot', async () => {
     @Get('/d') @RateLimit(minute(1, { name: 'x' })) @RateLimit(minute(2, { name: 'x' })) d() {}
   }
   const problems = await bootProblems({ imports: [CacheModule], controllers: [Pages] });
-  expect(problems).toMatchObject([...'abcd'].map((name) => ({ code: 'TENON_BAD_OPTION', at: `Pages.${name}` })));
+  expect(problems).toMatchObject(
+    ['a', 'b', 'c', 'd'].map((name) => ({ code: 'TENON_BAD_OPTION', at: `Pages.${name}` })),
+  );
 });

@@ -1,15 +1,14 @@
 import { Readable } from 'node:stream';
 import { Controller, Get, Header, HttpRequest, HttpResponse, NotFoundError, Param, Post } from 'tenonjs';
 import { CacheModule, CacheResponse, RateLimit } from 'tenonjs/cache';
-import { describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { bootProblems } from '../../../test/support/serve.js';
 import { drivers, gate, serveCache, times } from './drivers.js';
 
 describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
-  const test = it.skipIf(!available);
-
+  beforeEach(({ skip }) => skip(!available));
   /** Unless told otherwise, the route answers with how often it has run. */
-  async function site({ options = {}, answer = undefined, app = {}, ttl = '1m' } = {}) {
+  async function site({ options = {}, answer = null, app = {}, ttl = '1m' } = {}) {
     const handler = vi.fn(answer ?? (() => handler.mock.calls.length));
     @Controller()
     @CacheResponse(ttl, options)
@@ -30,7 +29,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
   }
   const shared = { shared: true };
 
-  test('answers a repeated request from the cache, and still counts it', async () => {
+  it('answers a repeated request from the cache, and still counts it', async () => {
     const { http, get } = await site();
     const first = await http.get('/a');
     const second = await http.get('/a').set('x-request-id', 'other').expect(200, '1').expect('x-page', 'yes');
@@ -41,12 +40,12 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(await get()).toBe(1);
   });
 
-  test('expires', async () => {
+  it('expires', async () => {
     const { get } = await site({ ttl: '30ms' });
     await vi.waitFor(async () => expect(await get()).toBeGreaterThan(1), 5000);
   });
 
-  test('keeps apart all that could name a user', async () => {
+  it('keeps apart all that could name a user', async () => {
     const { get } = await site({ app: { http: { trustedProxies: 1 } } });
     const requests = ['1', '2'].flatMap((user) => [
       ...['authorization', 'cookie', 'x-api-key', 'host'].map((name) => [{ [name]: `user${user}` }]),
@@ -58,7 +57,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     }
   });
 
-  test('shares by choice, among those whom the guards let in', async () => {
+  it('shares by choice, among those whom the guards let in', async () => {
     class Members {
       canActivate({ request }) {
         return request.header('authorization') !== undefined;
@@ -70,7 +69,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(await get({ authorization: 'a', host: 'other' })).toBe(2);
   });
 
-  test('shares by a key, and not where there is none', async () => {
+  it('shares by a key, and not where there is none', async () => {
     const { get } = await site({ options: { key: ({ request }) => request.header('team') } });
     const answers = [];
     for (const headers of [{ team: 'a', u: '1' }, { team: 'a', u: '2' }, { team: 'b' }, { u: '1' }, { u: '2' }]) {
@@ -79,7 +78,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(answers).toEqual([1, 1, 2, 3, 4]);
   });
 
-  test('stores a variant for each value of what Vary names', async () => {
+  it('stores a variant for each value of what Vary names', async () => {
     const answer = (response, request) => (response.header('vary', 'Accept-Language'), [request.locale()]);
     const { get, handler } = await site({ options: shared, answer });
     for (const tag of ['de', 'fr', 'it', 'de', 'fr', 'it'])
@@ -87,7 +86,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(handler).toHaveBeenCalledTimes(3);
   });
 
-  test('sends the same bytes and type on a hit', async () => {
+  it('sends the same bytes and type on a hit', async () => {
     const bodies = { text: 'é', bytes: Buffer.from([0, 255]), json: { n: 1n }, date: new Date(0), nothing: null };
     const { http, handler } = await site({ answer: (_, __, page) => bodies[page] });
     for (const page of Object.keys(bodies)) {
@@ -97,7 +96,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(handler).toHaveBeenCalledTimes(5);
   });
 
-  test.for(
+  it.for(
     Object.entries({
       'a thrown error': () => Promise.reject(new NotFoundError()),
       'an error status': (response) => (response.status(500), 'no'),
@@ -115,7 +114,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect(handler).toHaveBeenCalledTimes(4);
   });
 
-  test('does not store an answer to which middleware adds a cookie', async () => {
+  it('does not store an answer to which middleware adds a cookie', async () => {
     class Session {
       async use({ response }, next) {
         await next();
@@ -126,7 +125,7 @@ describe.for(drivers)('@CacheResponse on $name', ({ available, place }) => {
     expect([await get(), await get()]).toEqual([1, 2]);
   });
 
-  test('runs concurrent requests once', async () => {
+  it('runs concurrent requests once', async () => {
     const slow = gate();
     let arrived = 0;
     const count = (_, __, next) => (++arrived === 10 && slow.open({ n: 1 }), next());
@@ -144,5 +143,5 @@ it('reports a misplaced or contradictory @CacheResponse', async () => {
     @Get('/c') @CacheResponse('soon') c() {}
   }
   const problems = await bootProblems({ imports: [CacheModule], controllers: [Pages] });
-  expect(problems).toMatchObject([...'abc'].map((name) => ({ code: 'TENON_BAD_OPTION', at: `Pages.${name}` })));
+  expect(problems).toMatchObject(['a', 'b', 'c'].map((name) => ({ code: 'TENON_BAD_OPTION', at: `Pages.${name}` })));
 });
