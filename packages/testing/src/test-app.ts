@@ -5,6 +5,9 @@ import { HttpServer } from '#http';
 /** Kept in memory unless the test or the real environment names a place: the one in `.env` holds a developer's data. */
 const STORES = ['DATABASE_URL', 'QUEUE_URL'];
 
+/** As `STORES`. These are in memory by default, so it is enough to blank them. */
+const CACHES = ['CACHE_URL', 'RATE_LIMIT_URL'];
+
 /** An app that is listening on a port of its own. */
 export interface TestApp extends Application {
   /** As in `http://127.0.0.1:49152`. */
@@ -14,7 +17,9 @@ export interface TestApp extends Application {
 /** Boots the same app as production does, with the overrides given. It logs only warnings and errors. */
 export async function createTestApp(type: Class, options: CreateAppOptions = {}): Promise<TestApp> {
   const env = { ...options.env };
-  for (const name of STORES) env[name] = (name in env ? env[name] : process.env[name]) || 'sqlite::memory:';
+  const named = (name: string) => (name in env ? env[name] : process.env[name]);
+  for (const name of STORES) env[name] = named(name) || 'sqlite::memory:';
+  for (const name of CACHES) env[name] = named(name) ?? '';
   const compiled = await compileApp(type, { ...options, env, envDefaults: { LOG_LEVEL: 'warn' } });
   await compiled.kernel.start(compiled.shutdownTimeout);
   const app = new Application(compiled);
