@@ -1,8 +1,10 @@
 import { FeatureModule, type ModuleImport } from '#core';
+import { Outbox } from '#events';
 import { Connections } from './connections.js';
 import { Database } from './database.js';
 import { Migrator } from './migrations/migrator.js';
 import { DATABASE_OPTIONS, type DatabaseOptions } from './options.js';
+import { DatabaseOutbox } from './outbox/database-outbox.js';
 
 /** Gives an app its `Database`. */
 @FeatureModule({
@@ -10,6 +12,7 @@ import { DATABASE_OPTIONS, type DatabaseOptions } from './options.js';
     { provide: DATABASE_OPTIONS, useValue: {} },
     // After the migrator, so that whatever injects the database finds its tables.
     { provide: Database, useFactory: (all: Connections) => all.get('default'), inject: [Connections, Migrator] },
+    { provide: Outbox, useClass: DatabaseOutbox },
   ],
 })
 export class DatabaseModule {

@@ -15,6 +15,8 @@ export interface DatabaseOptions {
   migrations?: string;
   /** Applies the pending migrations at boot. Default: only for `sqlite::memory:`, as in tests. */
   migrate?: boolean;
+  /** The connections whose transactions can hold jobs. In an app with a queue, each gets a table. Default: `['default']`. */
+  outbox?: string[];
 }
 
 export const DATABASE_OPTIONS = new Token<DatabaseOptions>('the database options');

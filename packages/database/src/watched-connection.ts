@@ -13,6 +13,8 @@ export interface Lender {
 /** One loan of a connection. It checks each query's parameters, times it and explains its error. */
 export class WatchedConnection implements DatabaseConnection {
   transaction: 'open' | 'rolled back' | undefined;
+  /** Called once the open transaction has committed. */
+  readonly afterCommit = new Set<() => unknown>();
 
   constructor(
     readonly inner: DatabaseConnection,

@@ -3,3 +3,4 @@ export { EventQueue, type QueueChoice, type QueuedListenerOptions } from './even
 export { Events, type EmitOptions } from './events.js';
 export { Listeners, type Listener } from './listeners.js';
 export { EventsModule } from './module.js';
+export { Outbox, type Deliver, type OutboxMessage } from './outbox.js';

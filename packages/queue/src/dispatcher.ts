@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { BuiltIn, CurrentScope, encodeValue, type Duration } from '#core';
+import { BuiltIn, CurrentScope, encodeValue, Optional, type Duration } from '#core';
+import { Outbox, type Deliver } from '#events';
 import { Connections } from './drivers/connections.js';
 import type { NewJob } from './drivers/driver.js';
 import type { JobOptions } from './jobs/decorator.js';
@@ -37,7 +38,21 @@ export class Dispatcher {
     private readonly connections: Connections,
     private readonly settings: QueueSettings,
     private readonly current: CurrentScope,
+    @Optional() private readonly outbox?: Outbox,
   ) {}
+
+  async onInit(): Promise<void> {
+    const targets = new Map<string, Deliver>();
+    const parse = (body: string) => JSON.parse(body) as NewJob;
+    for (const connection of this.settings.urls.keys()) {
+      targets.set(this.#targetOf(connection), (bodies) => this.#add(connection, bodies.map(parse)));
+    }
+    await this.outbox?.open(targets);
+  }
+
+  async onShutdown(): Promise<void> {
+    await this.outbox?.close();
+  }
 
   prepare(definition: JobDefinition, payload: unknown, options: DispatchOptions = {}): Dispatch {
     const { name, options: own } = definition;
@@ -67,7 +82,8 @@ export class Dispatcher {
   }
 
   /** Resolves to the ids, in order. The jobs of one connection are added together. */
-  async store(dispatches: readonly Dispatch[]): Promise<string[]> {
+  async store(dispatches: readonly Dispatch[], transaction?: unknown): Promise<string[]> {
+    if (transaction !== undefined) return this.#hold(dispatches, transaction);
     if (dispatches.length === 1) return this.#add(dispatches[0]!.connection, [dispatches[0]!.job]);
     const added = new Map<string, Iterator<string, undefined>>();
     for (const connection of new Set(dispatches.map((dispatch) => dispatch.connection))) {
@@ -94,6 +110,20 @@ export class Dispatcher {
     const ids = await this.connections.get(connection).add(jobs);
     for (const { queue } of jobs) if (this.settings.patternOf(queue) !== queue) this.onDynamicQueue(connection, queue);
     return ids;
+  }
+
+  async #hold(dispatches: readonly Dispatch[], transaction: unknown): Promise<string[]> {
+    if (!this.outbox) throw new Error('A job was given a transaction, and the app has no DatabaseModule');
+    await this.outbox.put(
+      transaction,
+      dispatches.map(({ connection, job }) => ({ target: this.#targetOf(connection), body: JSON.stringify(job) })),
+    );
+    return dispatches.map(({ job }) => job.id);
+  }
+
+  /** Apps that share a database must not take each other's jobs from its outbox. */
+  #targetOf(connection: string): string {
+    return `queue:${this.settings.namespace}:${connection}`;
   }
 
   #terms(definition: JobDefinition, options: DispatchOptions): string {

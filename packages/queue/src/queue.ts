@@ -55,18 +55,18 @@ export class Queue {
   }
 
   /** Dispatches many jobs in one go. If one is refused, none is stored. */
-  async batch(jobs: readonly PendingJob[], _options?: Together): Promise<string[]> {
-    return this.dispatcher.store(await this.#prepare(jobs));
+  async batch(jobs: readonly PendingJob[], options?: Together): Promise<string[]> {
+    return this.dispatcher.store(await this.#prepare(jobs, options), options?.transaction);
   }
 
   /** Runs jobs one after another: each is dispatched when the one before completes. Resolves to all their ids. */
-  async chain(jobs: readonly PendingJob[], _options?: Together): Promise<string[]> {
+  async chain(jobs: readonly PendingJob[], options?: Together): Promise<string[]> {
     if (jobs.length > MAX_STEPS) throw new RangeError(`A chain has at most ${MAX_STEPS} steps, not ${jobs.length}`);
-    if (jobs.some(({ options }) => options?.key !== undefined)) {
+    if (jobs.some((step) => step.options?.key !== undefined)) {
       throw new RangeError('A step of a chain cannot have a key');
     }
-    const steps = await this.#prepare(jobs);
-    if (steps.length > 0) await this.dispatcher.store([headOf(steps)]);
+    const steps = await this.#prepare(jobs, options);
+    if (steps.length > 0) await this.dispatcher.store([headOf(steps)], options?.transaction);
     return steps.map(({ job }) => job.id);
   }
 
@@ -110,9 +110,12 @@ export class Queue {
     return this.#onAny((driver) => driver.remove(String(id)));
   }
 
-  async #prepare(jobs: readonly PendingJob[]): Promise<Dispatch[]> {
+  async #prepare(jobs: readonly PendingJob[], together: Together | undefined): Promise<Dispatch[]> {
     const dispatches: Dispatch[] = [];
     for (const { type, payload, options } of jobs) {
+      if (options?.transaction !== undefined && options.transaction !== together?.transaction) {
+        throw new TypeError('Give the transaction to batch or chain, not to one of its jobs');
+      }
       const definition = this.registry.definitionOf(type);
       if (definition.check) await definition.check(payload, PAYLOAD, this.current.scope);
       const dispatch = this.dispatcher.prepare(definition, payload, options);

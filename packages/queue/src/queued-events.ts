@@ -13,7 +13,12 @@ export class QueuedEvents extends EventQueue {
     super();
   }
 
-  async enqueue(listeners: readonly Listener[], event: unknown, choice: Exclude<QueueChoice, boolean>): Promise<void> {
+  async enqueue(
+    listeners: readonly Listener[],
+    event: unknown,
+    choice: Exclude<QueueChoice, boolean>,
+    transaction: unknown,
+  ): Promise<void> {
     const dispatches = listeners.map((listener) => {
       // A listener's own queue and connection win over the event's.
       const { queue = choice.queue, connection = choice.connection } = listener.options ?? {};
@@ -25,6 +30,6 @@ export class QueuedEvents extends EventQueue {
         delay: choice.delay,
       });
     });
-    await this.dispatcher.store(dispatches);
+    await this.dispatcher.store(dispatches, transaction);
   }
 }

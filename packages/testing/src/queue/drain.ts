@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CurrentScope, Injectable } from '#core';
+import { CurrentScope, Injectable, Optional } from '#core';
+import { Outbox } from '#events';
 import { Connections, Consumers, Performer, Queue, QueueAdmin, QueueSettings, Worker, type QueueStats } from '#queue';
 import { listJobs } from './list-jobs.js';
 
@@ -27,6 +28,7 @@ export class Drain {
     private readonly performer: Performer,
     connections: Connections,
     current: CurrentScope,
+    @Optional() private readonly outbox?: Outbox,
   ) {
     this.#consumers = new Consumers(connections, settings, performer, current);
   }
@@ -37,6 +39,7 @@ export class Drain {
     const horizon = Date.now() + skip;
     try {
       for (let settled = ''; ; await sleep(POLL)) {
+        await this.outbox?.flush();
         const queues = (await this.admin.stats()).filter(({ paused, running }) => !paused || running > 0);
         for (const queue of queues) this.#borrow(queue);
         const idle = queues.every(({ waiting, running }) => waiting + running === 0);
