@@ -14,6 +14,7 @@ export type {
   SqlBool,
   Updateable,
 } from 'kysely';
+export { generateTableTypes } from './codegen/table-types.js';
 export { Database, type QueryEvent } from './database.js';
 export type { DialectName } from './dialects/backend.js';
 export { DatabaseUnavailableError, isUniqueViolation } from './errors.js';
