@@ -38,9 +38,7 @@ const TRIGGERS = {
 };
 
 describe.each(DATABASES)('on $name', ({ name, available, create }) => {
-  const test = it.skipIf(!available);
-
-  test('migrates and rolls back in batches, and tells what has changed', async () => {
+  it.skipIf(!available)('migrates and rolls back in batches, and tells what has changed', async () => {
     const files = { '9_a.sql': createsTable('a'), '10_b.sql': createsTable('b'), 'README.md': '', '._9_a.sql': '\0' };
     const { migrator, folder, rows, states } = await serveMigrations(await create(), files);
     expect(await states()).toEqual(['9_a pending', '10_b pending']);
@@ -71,7 +69,7 @@ describe.each(DATABASES)('on $name', ({ name, available, create }) => {
       await expect(migrator[call]()).rejects.toThrow(/format version 2/);
   });
 
-  test("runs triggers and function bodies from the dialect's own file", async () => {
+  it.skipIf(!available)("runs triggers and function bodies from the dialect's own file", async () => {
     const { migrator, rows } = await serveMigrations(await create(), {
       '1_tables.sql': '-- up\nCREATE TABLE notes (body TEXT); -- one; two\n;CREATE TABLE log (body TEXT)\n-- the end',
       '2_trigger.sql': '-- up\nnot for any of them',
@@ -82,7 +80,7 @@ describe.each(DATABASES)('on $name', ({ name, available, create }) => {
     await expect(migrator.rollback()).rejects.toThrow(/2_trigger\.\w+\.sql has no "-- down" section/);
   });
 
-  test('names the file, line and cause of a failure, and what is left of it', async () => {
+  it.skipIf(!available)('names the file, line and cause of a failure, and what is left of it', async () => {
     const { migrator, rows, states } = await serveMigrations(await create(), {
       '1_a.sql': createsTable('a'),
       '2_b.sql': '-- up\nCREATE TABLE b (id INTEGER);\n\nINSERT INTO nowhere VALUES (1);',
@@ -94,7 +92,7 @@ describe.each(DATABASES)('on $name', ({ name, available, create }) => {
     expect(await states()).toEqual(['1_a applied', '2_b pending']);
   });
 
-  test('runs a file without a transaction, on a named connection', async () => {
+  it.skipIf(!available)('runs a file without a transaction, on a named connection', async () => {
     const alone = { sqlite: 'VACUUM', postgres: 'CREATE INDEX CONCURRENTLY i ON a (id)', mysql: 'BEGIN; COMMIT' }[name];
     const { db, migrator, rows } = await serveMigrations(
       'sqlite::memory:',
@@ -132,6 +130,8 @@ describe('files', () => {
     ['2_b.sql', '-- up\nSELECT 1;\nCOMMIT;', /2_b\.sql:3 begins or ends a transaction/],
     ['2_b.sql', Buffer.from("-- up\nSELECT 'é';", 'latin1'), /2_b\.sql cannot be read: it is neither UTF-8/],
     ['2_b.postgresql.sql', '-- up', /must be named like/],
+    ['2_b.sql', '-- up no-transaction\nBEGIN;', /2_b\.sql:2 begins a transaction that is never committed/],
+    ['2_b.sql', '-- up\n/* open\nSELECT 1;', /2_b\.sql cannot be read: a \/\* comment is not closed/],
     ['seed.sql', '-- up', /must be named like/],
   ])('are refused before any runs: %s, %#', async (file, content, message) => {
     const files = { '1_a.sql': createsTable('a'), [file]: content };

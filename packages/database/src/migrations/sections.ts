@@ -21,7 +21,14 @@ const MARKER = /^[ \t]*--+[ \t]*(?:migrate:)?(up|down):?(?:[ \t]+(no-transaction
 const TRANSACTION_CONTROL = /^(?:begin|start\s+transaction|commit|end|rollback)\b(?!.*\b(?:to|atomic)\b)/i;
 
 export function parseMigration(file: MigrationFile, dialect: DialectName): Migration {
-  const { name, path, text } = file;
+  try {
+    return parse(file, dialect);
+  } catch (cause) {
+    throw cause instanceof SyntaxError ? new MigrationError(`${file.path} cannot be read: ${cause.message}`) : cause;
+  }
+}
+
+function parse({ name, path, text }: MigrationFile, dialect: DialectName): Migration {
   const markers = markersOf(text, dialect);
   const order = markers.map((marker) => marker[1]!.toLowerCase()).join();
   if ((order !== 'up' && order !== 'up,down') || nextToken(text.slice(0, markers[0]!.index), 0, dialect)) {
@@ -30,8 +37,11 @@ export function parseMigration(file: MigrationFile, dialect: DialectName): Migra
   const [up, down] = markers.map((marker, index): Section => {
     const script = text.slice(marker.index + marker[0].length, markers[index + 1]?.index);
     const statements = splitStatements(script, dialect, text.slice(0, marker.index).split('\n').length);
-    const control = !marker[2] && statements.find(({ sql }) => TRANSACTION_CONTROL.test(sql));
-    if (!control) return { statements, transactional: !marker[2] };
+    const control = statements.filter(({ sql }) => TRANSACTION_CONTROL.test(sql)).at(-1);
+    if (marker[2] && control && /^(?:begin|start)/i.test(control.sql)) {
+      throw new MigrationError(`${path}:${control.line} begins a transaction that is never committed`);
+    }
+    if (marker[2] || !control) return { statements, transactional: !marker[2] };
     throw new MigrationError(
       `${path}:${control.line} begins or ends a transaction, and the migration has one already. Remove the statement, or write "-- ${marker[1]} no-transaction"`,
     );

@@ -10,7 +10,7 @@ export interface SqlToken {
 const WORD = /[\w\u0080-\uffff][\w$\u0080-\uffff]*/y;
 const DOLLAR_QUOTE = /\$(?:[A-Za-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/y;
 
-/** The first token at or after `from`. What is never closed runs to the end, where the database will object. */
+/** The first token at or after `from`. A quote that is never closed runs to the end, where the database will object. */
 export function nextToken(sql: string, from: number, dialect: DialectName): SqlToken | undefined {
   let start = from;
   for (let next; (next = pastBlank(sql, start, dialect)) > start;) start = next;
@@ -32,13 +32,13 @@ function pastBlank(sql: string, at: number, dialect: DialectName): number {
   if ((dialect === 'mysql' ? /^(?:#|--(?:\s|$))/ : /^--/).test(ahead)) return past('\n', sql, at);
   // MySQL runs what stands in a comment that starts with a `!`.
   if (!ahead.startsWith('/*') || (dialect === 'mysql' && /^..M?!/.test(ahead))) return at;
-  if (dialect !== 'postgres') return past('*/', sql, at + 2);
-  const marks = /\/\*|\*\//g;
-  marks.lastIndex = at;
-  for (let depth = 0, mark; (mark = marks.exec(sql));) {
+  const marks = dialect === 'postgres' ? /\/\*|\*\//g : /\*\//g;
+  marks.lastIndex = at + 2;
+  for (let depth = 1, mark; (mark = marks.exec(sql));) {
     if ((depth += mark[0] === '/*' ? 1 : -1) === 0) return marks.lastIndex;
   }
-  return sql.length;
+  // Left to the database, the statements after it would be dropped without a word.
+  throw new SyntaxError('a /* comment is not closed within its section');
 }
 
 function pastQuoted(sql: string, at: number, dialect: DialectName): number | undefined {
