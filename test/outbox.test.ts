@@ -109,8 +109,13 @@ describe.each(DATABASES)('in $name', { timeout: 60_000 }, ({ name, available, cr
     await Promise.all(shops.map(({ app }) => drainQueues(app, { timeout: '30s' })));
     expect(shops.flatMap(({ runs }) => runs).sort((a, b) => a - b)).toEqual(numbers);
   });
+});
 
-  if (name !== 'sqlite') {
+// SQLite has one transaction at a time.
+describe.each(DATABASES.filter(({ name }) => name !== 'sqlite'))(
+  'in $name',
+  { timeout: 60_000 },
+  ({ available, create }) => {
     it.skipIf(!available)('an open transaction holds up no other job', async () => {
       const { db, queue, Task, runs, held } = await serveShop({ url: await create() });
       const open = [];
@@ -123,8 +128,8 @@ describe.each(DATABASES)('in $name', { timeout: 60_000 }, ({ name, available, cr
       await until(async () => expect([runs.length, await held()]).toEqual([4, []])).finally(() => commitAll(open));
       await until(() => expect(runs.slice(4)).toEqual(['slow', 'slow']));
     });
-  }
-});
+  },
+);
 
 it('moves a job at the commit, without waiting for a poll', async () => {
   const { app, db, commit } = await serveShop();
