@@ -8,6 +8,7 @@ export {
   ForbiddenError,
   HttpError,
   NotFoundError,
+  titleOf,
   UnauthorizedError,
   type HttpErrorOptions,
 } from './errors/http-error.js';
@@ -28,7 +29,7 @@ export { toJson } from './output/json.js';
 export { Body, BufferBody, Dto } from './parameters/body-parameters.js';
 export { Accepts, createParamDecorator, Host, IP, Req, Res, UserAgent } from './parameters/context-parameters.js';
 export { Headers, Param, Query } from './parameters/text-parameters.js';
-export { Catch, UseFilters, UseGuards, UseInterceptors, UseMiddleware } from './pipeline/decorators.js';
+export { Catch, caughtTypes, UseFilters, UseGuards, UseInterceptors, UseMiddleware } from './pipeline/decorators.js';
 export { PipelineCompiler } from './pipeline/pipeline-compiler.js';
 export { Reflector, type MetadataDecorator } from './pipeline/reflector.js';
 export type { ConnectMiddleware, ErrorFilter, Guard, Interceptor, Middleware, Next, Step } from './pipeline/roles.js';
@@ -52,8 +53,9 @@ export {
   type ControllerOptions,
   type RouteOptions,
 } from './routing/decorators.js';
+export { fillPath, placeholdersOf, variantsOf } from './routing/path.js';
 export { RouteCompiler } from './routing/route-compiler.js';
-export { Route } from './routing/route.js';
+export { Route, type RouteInput } from './routing/route.js';
 export { Router } from './routing/router.js';
 export { UrlBuilder } from './routing/url-builder.js';
 export type { ListenOptions } from './server/address.js';

@@ -12,7 +12,9 @@ export class ScrapeRoute {
 }
 
 function scrapeController(path: string, guards: MetricsOptions['guards']): Class {
-  const ForScrapers = createRouteDecorator(({ pipeline }) => {
+  const ForScrapers = createRouteDecorator((route) => {
+    const { pipeline } = route;
+    route.hidden = true;
     if (guards) pipeline.guards = [...guards];
     // An envelope around the text would make it unreadable.
     pipeline.interceptors = [];

@@ -1,1 +1,5 @@
-export {};
+export { Hidden, Returns, Security, Summary, type ReturnsOptions, type SummaryOptions } from './decorators.js';
+export type { OpenApiDocument, SecurityScheme } from './document-types.js';
+export { buildDocument } from './document.js';
+export { OpenApiModule } from './module.js';
+export type { OpenApiOptions } from './options.js';

@@ -1,4 +1,5 @@
 export { TransformContext } from './context.js';
+export { offeredBy } from './includes.js';
 export { Loader } from './loader.js';
 export { TRANSFORMER_OPTIONS, type TransformerOptions } from './options.js';
 export { Page, type PageMeta } from './page.js';

@@ -1,5 +1,7 @@
 export { OmitType, PartialType, PickType } from './description/derived-types.js';
-export { describeDto } from './description/describe.js';
+export { describeDto, hasRules } from './description/describe.js';
+export type { PropertyDescription, RuleDescription } from './description/description.js';
+export { describeParameter } from './description/value.js';
 export { MessageTranslator } from './message-translator.js';
 export { declaredPayload, Payload } from './payload.js';
 export { isDto, isSchema } from './shape.js';

@@ -7,6 +7,7 @@ import { rateLimits, RouteLimits } from './route-limits.js';
 /** Limits how often a client may call a route, or each route of a controller. Several can be stacked. */
 export function RateLimit(options: RateLimitOptions): ClassOrMethodDecorator {
   const attach = createRouteDecorator((route) => {
+    route.refusals.add(429);
     if (needsModule(route, '@RateLimit')) route.injector.get(RouteLimits).attach(route);
   });
   return (target: object, member?: string | symbol) => {

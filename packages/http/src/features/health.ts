@@ -5,7 +5,9 @@ import { Dispatcher } from '../server/dispatcher.js';
 import { HealthChecks, type HealthOptions } from './health-checks.js';
 
 /** A probe has no credentials and asks by address, so nothing that the app puts around its routes applies. */
-const Bare = createRouteDecorator(({ pipeline, wrappers }) => {
+const Bare = createRouteDecorator((route) => {
+  const { pipeline, wrappers } = route;
+  route.hidden = true;
   for (const stages of [...Object.values(pipeline), ...Object.values(wrappers)]) stages.length = 0;
 });
 

@@ -50,6 +50,10 @@ export class Route {
   status: number | undefined;
   /** Who may call it, as its guards and decorators describe that. Undefined if none of them does. */
   access: RouteAccess | undefined;
+  /** Keeps it out of API descriptions. */
+  hidden = false;
+  /** The statuses that its decorators may refuse a request with, for API descriptions to list. */
+  readonly refusals = new Set<number>();
   /** For the handler of a socket's message, the route that opens the socket. */
   readonly handshake: Route | undefined;
   timeout: number;

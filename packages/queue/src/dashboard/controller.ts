@@ -11,6 +11,7 @@ import { DashboardViews } from './views.js';
 
 /** The pages read these answers as they are, so an interceptor that wraps the app's own must not apply. */
 const Unwrapped = createRouteDecorator((route) => {
+  route.hidden = true;
   route.pipeline.interceptors.length = 0;
   route.wrap('interceptors', (inner) => (ctx) => {
     for (const [name, value] of Object.entries(STRICT_HEADERS)) ctx.response.header(name, value);

@@ -1,0 +1,79 @@
+import { Annotation, type ClassOrMethodDecorator } from '#core';
+import { createRouteDecorator } from '#http';
+import { hasRules, isDto, isSchema, type Shape } from '#validation';
+import type { SecurityScheme } from './document-types.js';
+
+/** The options of `@Returns`. */
+export interface ReturnsOptions {
+  /** Default: the route's status for success. On a filter: that of each error it catches. */
+  status?: number;
+  description?: string;
+  /** The media type. Default: JSON. */
+  type?: string;
+  /** The handler returns a `Page` of these. */
+  page?: boolean;
+  /** Describes only the properties in these validation groups. */
+  groups?: string[];
+}
+
+/** The options of `@Summary`. */
+export interface SummaryOptions {
+  /** In Markdown. */
+  description?: string;
+  /** The headings that it is listed under. Default: the controller's name. */
+  tags?: string[];
+  deprecated?: boolean;
+  /** Default: the route's name, else one made of the controller's and the method's. */
+  operationId?: string;
+}
+
+export interface Answer extends ReturnsOptions {
+  shape?: Shape;
+}
+
+export const answers = new Annotation<Answer>();
+export const summaries = new Annotation<SummaryOptions & { summary: string }>();
+export const securities = new Annotation<{ name: string; scheme: SecurityScheme }>();
+
+/** Describes an answer of a route, or of each route of a controller, guard or filter. It checks and changes nothing. */
+export function Returns(shape: Shape, options?: ReturnsOptions): ClassOrMethodDecorator;
+/** Describes an answer that has no shape: an empty one, a file, or from 400 on a problem object. */
+export function Returns(options: ReturnsOptions): ClassOrMethodDecorator;
+export function Returns(first: Shape | ReturnsOptions, options?: ReturnsOptions): ClassOrMethodDecorator {
+  const isShape = !first || typeof first === 'function' || Array.isArray(first) || isSchema(first);
+  const answer: Answer = isShape ? { ...options, shape: first as Shape } : first;
+  const check = createRouteDecorator(() => checkAnswer(answer));
+  return (target: object, member?: string | symbol) => {
+    answers.add(target, member, answer);
+    check(target, member!, {});
+  };
+}
+
+function checkAnswer(answer: Answer): void {
+  const { shape, status = 200, groups } = answer;
+  if (!Number.isInteger(status) || status < 200 || status > 599) {
+    throw new RangeError(`@Returns needs a status from 200 to 599, not ${status}`);
+  }
+  if (!('shape' in answer) || isSchema(shape)) return;
+  const type: unknown = Array.isArray(shape) ? shape[0] : shape;
+  if (type === undefined) throw new RangeError('@Returns was given undefined, as happens when files import each other');
+  if (!isDto(type)) throw new RangeError('@Returns takes a DTO class, a list of one, or a Standard Schema');
+  if (!hasRules(type, groups)) {
+    throw new RangeError(`@Returns cannot see a property of ${type.name}: give each a class-validator rule`);
+  }
+}
+
+/** Says in a line what a route does. */
+export function Summary(summary: string, options: SummaryOptions = {}): MethodDecorator {
+  return summaries.decorator({ ...options, summary });
+}
+
+/** Names the credentials that a guard of your own asks for. Put it on the guard, a controller or a route. */
+export function Security(name: string, scheme: SecurityScheme): ClassOrMethodDecorator {
+  return securities.decorator({ name, scheme });
+}
+
+/** Leaves a route, or each route of a controller, out of the document. It is still served. */
+export function Hidden(): ClassOrMethodDecorator {
+  return createRouteDecorator((route) => void (route.hidden = true));
+}

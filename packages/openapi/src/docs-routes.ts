@@ -1,0 +1,69 @@
+import { BuiltIn, Inject, Injector, ModuleTree, type Class } from '#core';
+import { Controller, createRouteDecorator, Get, Header, HttpRequest, HttpResponse } from '#http';
+import type { OpenApiDocument } from './document-types.js';
+import { DocumentBuilder } from './document.js';
+import { OPENAPI_OPTIONS, type OpenApiOptions } from './options.js';
+import { contentSecurityPolicy, shell, START_SCRIPT } from './page/shell.js';
+import { SwaggerUi } from './page/swagger-ui.js';
+
+/** Adds the routes from the options that won, so that a second, bare import cannot open them without the guards. */
+@BuiltIn()
+export class DocsRoutes {
+  constructor(@Inject(OPENAPI_OPTIONS) options: OpenApiOptions, tree: ModuleTree) {
+    for (const controller of controllersOf(options)) tree.controllers.add(controller);
+  }
+}
+
+function controllersOf({ path = '/docs', title = 'API', guards, servers, page = true }: OpenApiOptions): Class[] {
+  const ForReaders = createRouteDecorator((route) => {
+    route.hidden = true;
+    if (guards) route.pipeline.guards = [...guards];
+    // An envelope around the document would make it unreadable.
+    route.pipeline.interceptors = [];
+  });
+
+  @Controller(path)
+  @ForReaders
+  class OpenApiController {
+    #document: OpenApiDocument | undefined;
+
+    constructor(private readonly injector: Injector) {}
+
+    @Get('/openapi.json')
+    document() {
+      return (this.#document ??= new DocumentBuilder(this.injector, true).build());
+    }
+  }
+
+  @Controller(path)
+  @ForReaders
+  @Header('cache-control', 'private, no-cache')
+  class OpenApiPageController {
+    constructor(private readonly ui: SwaggerUi) {}
+
+    @Get()
+    @Header('content-type', 'text/html; charset=utf-8')
+    @Header('content-security-policy', contentSecurityPolicy(servers))
+    page(request: HttpRequest) {
+      return shell(title, request.path);
+    }
+
+    @Get('/start.js')
+    @Header('content-type', 'text/javascript; charset=utf-8')
+    start() {
+      return START_SCRIPT;
+    }
+
+    @Get('/swagger-ui-bundle.js')
+    script(response: HttpResponse) {
+      response.file('swagger-ui-bundle.js', { root: this.ui.folder });
+    }
+
+    @Get('/swagger-ui.css')
+    styles(response: HttpResponse) {
+      response.file('swagger-ui.css', { root: this.ui.folder });
+    }
+  }
+
+  return page ? [OpenApiController, OpenApiPageController] : [OpenApiController];
+}

@@ -1,0 +1,57 @@
+/** A JSON Schema of draft 2020-12, which is what OpenAPI 3.1 uses. */
+export interface JsonSchema {
+  $ref?: string;
+  type?: string | string[];
+  properties?: Record<string, JsonSchema>;
+  required?: string[];
+  allOf?: JsonSchema[];
+  [keyword: string]: unknown;
+}
+
+/** Bodies by their media type. */
+export type Content = Record<string, { schema: JsonSchema }>;
+
+export interface Parameter {
+  name: string;
+  in: 'path' | 'query' | 'header' | 'cookie';
+  required: boolean;
+  schema: JsonSchema;
+  description?: string;
+  style?: 'deepObject';
+  explode?: boolean;
+}
+
+export interface Response {
+  description: string;
+  content?: Content;
+}
+
+/** An OpenAPI Security Scheme Object. */
+export type SecurityScheme = { description?: string } & (
+  | { type: 'http'; scheme: string; bearerFormat?: string }
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
+  | { type: 'oauth2'; flows: object }
+  | { type: 'openIdConnect'; openIdConnectUrl: string }
+  | { type: 'mutualTLS' }
+);
+
+export interface Operation {
+  operationId: string;
+  tags: string[];
+  summary?: string;
+  description?: string;
+  deprecated?: boolean;
+  parameters?: Parameter[];
+  requestBody?: { required: boolean; content: Content };
+  responses: Record<string, Response>;
+  security?: Record<string, string[]>[];
+}
+
+/** An OpenAPI 3.1 document, as plain data. */
+export interface OpenApiDocument {
+  openapi: string;
+  info: { title: string; version: string; description?: string };
+  servers?: { url: string; description?: string }[];
+  paths: Record<string, Record<string, Operation>>;
+  components: { schemas: Record<string, JsonSchema>; securitySchemes: Record<string, SecurityScheme> };
+}

@@ -1,0 +1,97 @@
+import type { Injector } from '#core';
+import { fillPath, placeholdersOf, Router, variantsOf, type Route } from '#http';
+import { VALIDATION_OPTIONS } from '#validation';
+import { summaries } from './decorators.js';
+import type { OpenApiDocument, Operation } from './document-types.js';
+import { includeParameter } from './operations/includes.js';
+import { namedParameters, pathParameters } from './operations/parameters.js';
+import { refusalsOf } from './operations/problems.js';
+import { requestBody } from './operations/request-body.js';
+import { responsesOf } from './operations/responses.js';
+import { SecuritySchemes } from './operations/security.js';
+import { OPENAPI_OPTIONS } from './options.js';
+import { Schemas } from './schemas/schemas.js';
+import { uniqueName } from './unique-name.js';
+
+const USUAL_METHODS = ['get', 'post', 'put', 'patch', 'delete'];
+const METHODS = [...USUAL_METHODS, 'head', 'options', 'trace'];
+
+/** Describes an app's routes. The app need not have started, nor import `OpenApiModule`. */
+export function buildDocument(injector: Injector): OpenApiDocument {
+  return new DocumentBuilder(injector, false).build();
+}
+
+/** Builds one document. In an app that has `started`, it may look at the app's singletons. */
+export class DocumentBuilder {
+  readonly #paths: OpenApiDocument['paths'] = {};
+  /** OpenAPI takes `/a/{x}` and `/a/{y}` for one path, so the first route of each form names the parameters. */
+  readonly #parameterNames = new Map<string, string[]>();
+  readonly #operationIds = new Set<string>();
+  readonly #security = new SecuritySchemes();
+  readonly #schemas: Schemas;
+
+  constructor(
+    private readonly injector: Injector,
+    private readonly started: boolean,
+  ) {
+    this.#schemas = new Schemas(injector.get(VALIDATION_OPTIONS));
+  }
+
+  build(): OpenApiDocument {
+    const { injector } = this;
+    for (const route of injector.get(Router).routes) {
+      if (route.hidden || route.kind === 'ws') continue;
+      const methods =
+        route.method === 'ALL' ? USUAL_METHODS : METHODS.filter((one) => one === route.method.toLowerCase());
+      for (const path of variantsOf(route.path)) for (const method of methods) this.#add(route, path, method);
+    }
+
+    const options = injector.has(OPENAPI_OPTIONS) ? injector.get(OPENAPI_OPTIONS) : {};
+    const { title = 'API', version = '1.0.0', description, servers } = options;
+    const components = { schemas: this.#schemas.components.toRecord(), securitySchemes: this.#security.toRecord() };
+    const document = {
+      openapi: '3.1.0',
+      info: { title, version, description },
+      servers,
+      paths: this.#paths,
+      components,
+    };
+    // Drops what is undefined, and leaves no object that two places, or two documents, share.
+    return JSON.parse(JSON.stringify(document)) as OpenApiDocument;
+  }
+
+  #add(route: Route, path: string, method: string): void {
+    const form = fillPath(path, () => '{}');
+    const names =
+      this.#parameterNames.get(form) ?? placeholdersOf(path).map(({ name }) => name.replace('*', 'wildcard'));
+    this.#parameterNames.set(form, names);
+    let index = 0;
+    const operations = (this.#paths[fillPath(path, () => `{${names[index++]}}`)] ??= {});
+    operations[method] ??= this.#operation(route, path, method, names);
+  }
+
+  #operation(route: Route, path: string, method: string, names: string[]): Operation {
+    const schemas = this.#schemas;
+    const { type, method: handler } = route.target;
+    const tag = type.name.replace(/(?<=.)Controller$/, '');
+    const [summary] = summaries.nearest(type, handler);
+    const made = tag.charAt(0).toLowerCase() + tag.slice(1) + handler.charAt(0).toUpperCase() + handler.slice(1);
+    const operationId = uniqueName(summary?.operationId ?? route.name ?? made, this.#operationIds);
+    this.#operationIds.add(operationId);
+
+    const parameters = [
+      ...pathParameters(route, path, names, schemas),
+      ...namedParameters(route, path, method, schemas),
+    ];
+    const include = includeParameter(route, this.started);
+    if (include && !parameters.some((one) => one.in === 'query' && one.name === 'include')) parameters.push(include);
+
+    const request = {
+      parameters: parameters.length > 0 ? parameters : undefined,
+      requestBody: requestBody(route, path, method, schemas),
+      security: this.#security.requirementsOf(route),
+    };
+    const responses = responsesOf(route, method, refusalsOf(route, request), schemas);
+    return { ...summary, operationId, tags: summary?.tags ?? [tag], ...request, responses };
+  }
+}
