@@ -22,6 +22,10 @@ export function App(options: AppOptions = {}): ClassDecorator {
   return apps.decorator(options);
 }
 
+export function isApp(value: unknown): value is Class {
+  return typeof value === 'function' && apps.nearest(value as Class).length > 0;
+}
+
 export function optionsOf(type: Class): AppOptions {
   const [options] = typeof type === 'function' ? apps.nearest(type) : [];
   if (options) return options;

@@ -1,2 +1,3 @@
+export { isApp } from './app-decorator.js';
 export { Application, createApp } from './application.js';
-export { compileApp, type CreateAppOptions } from './compile-app.js';
+export { compileApp, type CompiledApp, type CreateAppOptions } from './compile-app.js';

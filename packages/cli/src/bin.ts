@@ -1,4 +1,12 @@
 #!/usr/bin/env node
-import { runProgram } from './program.js';
+import { pathToFileURL } from 'node:url';
+import { projectsOwnBin } from './own-copy.js';
 
-await runProgram(process.argv);
+// A new project depends on the copy that was called, wherever it is called.
+const bin = process.argv[2] === 'new' ? undefined : projectsOwnBin();
+if (bin) {
+  await import(pathToFileURL(bin).href);
+} else {
+  const { runProgram } = await import('./program.js');
+  await runProgram(process.argv);
+}

@@ -1,6 +1,9 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { CommandError } from './command-error.js';
+import { addDataCommands } from './data/commands.js';
+import { exitWith } from './exit.js';
+import { addRunCommands } from './run/commands.js';
+import { addScaffoldCommands } from './scaffold/commands.js';
 
 /** Declares the commands. Each imports its code when it runs, so that `tenon` starts quickly. */
 function createProgram(): Command {
@@ -9,6 +12,9 @@ function createProgram(): Command {
     .description('Create, run and look after a Tenon app.')
     .version(version, '-v, --version')
     .showHelpAfterError('Add --help for usage.');
+  addScaffoldCommands(program);
+  addRunCommands(program);
+  addDataCommands(program);
   return program;
 }
 
@@ -16,7 +22,6 @@ export async function runProgram(argv: string[]): Promise<void> {
   try {
     await createProgram().parseAsync(argv);
   } catch (error) {
-    console.error(error instanceof CommandError ? error.message : error);
-    process.exitCode = 1;
+    await exitWith(error);
   }
 }

@@ -40,6 +40,12 @@ export function loadConfig(
   return { environment, module: { imports: [ConfigModule], providers } };
 }
 
+/** The variables of one env file. None, if there is no such file. */
+export function loadEnvFile(root: string, file: string, report: BootReport): Map<string, string> {
+  const text = new SettingsFolder(root, report).read(file, { optional: true });
+  return new Map(parseEnvFile(text ?? '', file, report));
+}
+
 function loadEnvironment(sources: ConfigSources, folder: SettingsFolder, report: BootReport): Environment {
   const { env = {}, envDefaults = {}, envFile } = sources;
   const read = (file: string, optional = true) => parseEnvFile(folder.read(file, { optional }) ?? '', file, report);

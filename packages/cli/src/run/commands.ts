@@ -1,0 +1,32 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { appCommand, formatOption } from '../app-command.js';
+
+export function addRunCommands(program: Command): void {
+  program.commandsGroup('Run:');
+  appCommand(program, 'dev', 'compile and serve, and restart on each change').action(async (options) =>
+    (await import('./dev.js')).dev(options),
+  );
+  appCommand(program, 'build', 'compile src to dist').action(async (options) =>
+    (await import('./build.js')).build(options),
+  );
+  appCommand(program, 'start', 'serve the built app').action(async (options) =>
+    (await import('./start.js')).start(options),
+  );
+  appCommand(program, 'work', 'run the jobs of the built app, with no HTTP')
+    .option('-q, --queue <names...>', 'only these queues or patterns (default: all)', addQueues)
+    .action(async (options) => (await import('./work.js')).work(options));
+
+  program.commandsGroup('Inspect:');
+  appCommand(program, 'routes', 'list the routes and their guards')
+    .addOption(formatOption('openapi'))
+    .action(async (options) => (await import('./routes.js')).routes(options));
+  appCommand(program, 'check', 'report type and boot errors, without starting the app').action(async (options) =>
+    (await import('./check.js')).check(options),
+  );
+}
+
+function addQueues(text: string, earlier: string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.includes('')) throw new InvalidArgumentError('A queue needs a name.');
+  return [...earlier, ...names];
+}

@@ -1,0 +1,44 @@
+import type { TargetOptions } from '../app-command.js';
+import { CommandError } from '../command-error.js';
+import { changes } from './changes.js';
+import { Compiler } from './compiler.js';
+import { DevProcess } from './dev-process.js';
+import { Target } from './target.js';
+
+export async function dev(options: TargetOptions): Promise<void> {
+  const target = Target.enter(options);
+  const compiler = Compiler.require();
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => stopping.abort());
+
+  const compile = () =>
+    compiler.compile(target, { signal }).catch((error: unknown) => {
+      if (!(error instanceof CommandError)) throw error;
+      console.error(error.message);
+      return false;
+    });
+
+  let app: DevProcess | undefined;
+  let compiled = false;
+  // At once, as Ctrl-C has reached the app too, and it takes a later signal for a second request.
+  signal.addEventListener('abort', () => void app?.stop());
+  try {
+    for await (const { files, needsCompiling } of changes(signal)) {
+      const others = files.length > 1 ? ` and ${files.length - 1} more` : '';
+      say(files.length > 0 ? `Changed: ${files[0]}${others}` : 'Compiling');
+      if (needsCompiling || !compiled) compiled = await compile();
+      if (compiled) await app?.stop();
+      if (signal.aborted) break;
+      if (compiled) app = new DevProcess(target, (how) => say(`The app ended with ${how}. Waiting for a change.`));
+      else
+        say(`It does not compile${app?.running ? '; the last good build goes on serving' : ''}. Waiting for a change.`);
+    }
+  } finally {
+    await app?.stop();
+  }
+}
+
+function say(text: string): void {
+  console.error(`[tenon] ${text}`);
+}
