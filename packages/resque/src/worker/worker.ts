@@ -1,0 +1,111 @@
+import { BuiltIn, Logger, MAX_TIMER } from '#core';
+import { RedisUnavailableError } from '#redis';
+import { ResqueConnection } from '../connection.js';
+import { Handlers } from '../handlers.js';
+import { ResqueSettings } from '../options.js';
+import { Alarm } from './alarm.js';
+import { Ledger, type Claim } from './ledger.js';
+import { ResquePerformer } from './performer.js';
+
+/** Resque's own heartbeat interval. It prunes a worker that has missed five. */
+const LONGEST_BEAT = 60_000;
+
+/** The part of the shutdown timeout that running jobs get. The rest is for handing them back. */
+const FINISHING_SHARE = 0.8;
+
+/** Keeps this process registered, and its workers fed, from boot to shutdown. */
+@BuiltIn()
+export class ResqueWorker {
+  /** By worker id. */
+  readonly #running = new Map<string, Promise<void>>();
+  readonly #alarm = new Alarm();
+  #state: 'off' | 'working' | 'draining' = 'off';
+  #beatAt = 0;
+  #refusal: string | undefined;
+
+  constructor(
+    private readonly settings: ResqueSettings,
+    private readonly handlers: Handlers,
+    private readonly connection: ResqueConnection,
+    private readonly ledger: Ledger,
+    private readonly performer: ResquePerformer,
+    private readonly logger: Logger,
+  ) {}
+
+  onReady(): void {
+    if (!this.settings.work || this.handlers.queues.length === 0) return;
+    this.#state = 'working';
+    void this.#work();
+  }
+
+  /** Looks for jobs now. */
+  wake(): void {
+    this.#alarm.ring();
+  }
+
+  async onDrain(_deadline: AbortSignal, timeout: number): Promise<void> {
+    if (this.#state === 'off') return;
+    this.#state = 'draining';
+    const finished = new Alarm();
+    void Promise.all(this.#running.values()).then(() => finished.ring());
+    await finished.sleep(Math.min(timeout * FINISHING_SHARE, MAX_TIMER));
+
+    this.#state = 'off';
+    this.wake();
+    this.performer.interrupt('The worker is shutting down');
+    // Where Redis cannot be told, the lease runs out and another process clears up.
+    if (this.connection.ready) await this.ledger.leave().catch((error) => this.#complain(error));
+  }
+
+  async #work(): Promise<void> {
+    const { interval, lease } = this.settings;
+    const beat = Math.min(lease / 3, LONGEST_BEAT);
+    while (this.#state !== 'off') {
+      try {
+        if (performance.now() >= this.#beatAt) await this.#beat(beat);
+        await this.#claim();
+        this.#refusal = undefined;
+      } catch (error) {
+        this.#complain(error);
+      }
+      const untilBeat = this.#beatAt - performance.now();
+      await this.#alarm.sleep(Math.min(interval, untilBeat > 0 ? untilBeat + 1 : beat));
+    }
+  }
+
+  async #beat(nextIn: number): Promise<void> {
+    const now = await this.connection.time();
+    if (this.#state === 'off') return;
+    const { isNew, recovered } = await this.ledger.beat(now);
+    this.#beatAt = performance.now() + nextIn;
+    if (isNew) this.performer.interrupt('The worker was silent for longer than its lease');
+    if (recovered > 0) this.logger.warn({ jobs: recovered }, 'The Resque jobs of a dead worker were requeued');
+  }
+
+  async #claim(): Promise<void> {
+    const idle = this.ledger.workers.filter((worker) => !this.#running.has(worker));
+    if (this.#state !== 'working' || idle.length === 0) return;
+    const claims = await this.ledger.claim(idle);
+    if (!claims) this.#beatAt = 0;
+    // What was claimed as shutdown began goes back when the process leaves.
+    else if (this.#state === 'working') for (const claim of claims) this.#start(claim);
+  }
+
+  #start(claim: Claim): void {
+    const running = this.performer
+      .perform(claim)
+      .catch((err) => this.logger.error({ err }, 'The outcome of a Resque job could not be recorded'))
+      .finally(() => {
+        this.#running.delete(claim.worker);
+        this.wake();
+      });
+    this.#running.set(claim.worker, running);
+  }
+
+  /** Logs a refusal once for as long as it lasts. The connection logs an outage itself. */
+  #complain(err: unknown): void {
+    if (err instanceof RedisUnavailableError || String(err) === this.#refusal) return;
+    this.#refusal = String(err);
+    this.logger.error({ err }, 'Redis refuses a command of the Resque worker');
+  }
+}
