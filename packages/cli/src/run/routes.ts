@@ -12,7 +12,7 @@ export async function routes(options: TargetOptions & { format: 'table' | 'json'
   const list = injector.get(Router).routes.map(describe);
   list.sort((a, b) => a.path.localeCompare(b.path, 'en'));
 
-  if (options.format === 'openapi') printJson(await (await import('#openapi')).buildDocument(injector));
+  if (options.format === 'openapi') printJson((await import('#openapi')).buildDocument(injector));
   else if (options.format === 'json') printJson(list);
   else printTable(['METHOD', 'PATH', 'HANDLER', 'GUARDS', 'NAME'], list.map(toRow));
   await exit();
