@@ -12,7 +12,7 @@ export {
   UnauthorizedError,
   type HttpErrorOptions,
 } from './errors/http-error.js';
-export type { Problem } from './errors/problem.js';
+export { toProblem, type Problem } from './errors/problem.js';
 export type { SendFileOptions } from './files/send-file.js';
 export { compileOriginTest } from './features/allowed-origins.js';
 export type { CorsOptions } from './features/cors.js';
