@@ -1,12 +1,15 @@
-import { readdirSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import request from 'supertest';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { temporaryFolder } from './support/folder.js';
-import { INSTALL_TIMEOUT, installPackage, run, snapshotPackage } from './support/install.js';
+import { INSTALL_TIMEOUT, run, snapshotPackage } from './support/install.js';
 import { startProcess } from './support/process.js';
 
-const PROJECT = {
+const TENON = 'node_modules/.bin/tenon';
+
+/** Written by hand, for what a new app does not use: the dashboard's assets, CommonJS, and checked declarations. */
+const BY_HAND = {
   // Without skipLibCheck, so that a declaration file that needs an unshipped type fails here.
   'tsconfig.json': JSON.stringify({
     compilerOptions: {
@@ -89,25 +92,58 @@ beforeAll(async () => {
 afterAll(() => snapshot?.remove());
 
 test.each([
-  ['a tarball', () => snapshot.tarball()],
-  ['a git URL', () => snapshot.gitUrl],
-])('installed from %s, it serves an app compiled by tsc', { timeout: INSTALL_TIMEOUT }, async (_, source) => {
-  const project = temporaryFolder(PROJECT);
-  await installPackage(project, await source());
-  const shipped = readdirSync(path.join(project, 'node_modules/tenonjs/packages/core'));
-  expect(shipped).toEqual(['dist']);
-  await run(project, process.execPath, 'node_modules/typescript/bin/tsc');
+  { from: 'a tarball', source: () => snapshot.tarball(), database: 'sqlite', spec: /^file:vendor\/tenonjs\.tgz$/ },
+  { from: 'a git URL', source: () => snapshot.gitUrl, database: 'none', spec: /^git\+file:.+\/tenon#[\da-f]{40}$/ },
+])('from $from to a new app that serves requests', { timeout: 2 * INSTALL_TIMEOUT }, async (way) => {
+  const folder = temporaryFolder();
+  const project = path.join(folder, 'shop');
+  // Laid out as npx does it, but not in npm's cache, where it would stay.
+  writeFileSync(path.join(folder, 'package.json'), '{}');
+  await run(folder, 'npm', 'install', await way.source());
+  await run(folder, TENON, 'new', 'shop', '--database', way.database);
+  expect(JSON.parse(readFileSync(path.join(project, 'package.json'), 'utf8')).dependencies.tenonjs).toMatch(way.spec);
+  expect(readdirSync(project)).toEqual(expect.arrayContaining(['.gitignore', '.env.example', 'Dockerfile']));
+  // The app must not lean on the packages above it.
+  rmSync(path.join(folder, 'node_modules'), { recursive: true });
 
-  const app = startProcess(process.execPath, ['dist/main.js'], { cwd: project });
-  const http = request(await app.url());
-  await http.post('/greetings').send({ name: 'reader' }).expect(201, { greeting: 'Hello, reader' });
-  await http.post('/greetings').send({ name: '' }).expect(422);
-  await http
-    .get('/queues/assets/main.js')
-    .expect(200)
-    .expect('content-type', /javascript/);
+  await run(project, 'npm', 'install');
+  expect(readdirSync(path.join(project, 'node_modules/tenonjs/packages/core'))).toEqual(['dist']);
+
+  const generators = (await run(project, TENON, '--help')).match(/(?<=^ +)make:\w+/gm);
+  expect(generators).toHaveLength(16);
+  for (const command of generators) await run(project, TENON, command, command === 'make:env' ? 'staging' : 'order');
+  await run(project, 'npm', 'run', 'build');
+  expect(await run(project, 'npm', 'test', '--', '--no-color')).toContain('6 passed (6)');
+  await run(project, 'npm', 'run', 'lint');
+
+  await serving(project, [TENON, 'start'], async (http) => {
+    await http.post('/notes').send({ title: '' }).expect(422);
+    await http.post('/orders').send({ title: 'Tea' }).expect(201);
+    expect((await http.get('/orders').expect(200)).body.data).toMatchObject([{ id: 1, title: 'Tea' }]);
+    await http.get('/order').expect(200, { message: 'Hello from OrderController' });
+    await http.get('/docs').redirects(1).expect(200).expect('content-type', /html/);
+  });
+  await serving(project, [TENON, 'start', '--server', 'order'], async (http) => {
+    await http.get('/health/live').expect(200);
+    await http.get('/notes').expect(404);
+  });
+
+  cpSync(temporaryFolder(BY_HAND), path.join(project, 'by-hand'), { recursive: true });
+  await run(project, 'node_modules/.bin/tsc', '--project', 'by-hand');
+  await serving(project, ['by-hand/dist/main.js'], async (http) => {
+    await http.post('/greetings').send({ name: 'reader' }).expect(201, { greeting: 'Hello, reader' });
+    await http.post('/greetings').send({ name: '' }).expect(422);
+    await http
+      .get('/queues/assets/main.js')
+      .expect(200)
+      .expect('content-type', /javascript/);
+  });
+  expect(await run(project, process.execPath, 'by-hand/dist/required.cjs')).toBe('Hello from CommonJS\n');
+});
+
+async function serving(cwd: string, args: string[], visit: (http: ReturnType<typeof request>) => Promise<void>) {
+  const app = startProcess(process.execPath, args, { cwd, env: { APP_LISTEN: '127.0.0.1:0' } });
+  await visit(request(await app.url()));
   app.child.kill('SIGTERM');
   expect(await app.exited).toBe(0);
-
-  expect(await run(project, process.execPath, 'dist/required.cjs')).toBe('Hello from CommonJS\n');
-});
+}

@@ -31,9 +31,9 @@ const FLAT_NAMES: Partial<Record<Kind, string>> = {
 
 /** Declares `new` and each `make:*`. */
 export function addScaffoldCommands(program: Command): void {
+  program.commandsGroup('Create:');
   program
     .command('new')
-    .helpGroup('Create:')
     .description('create an app with a resource, a stream, a job and tests')
     .argument('<name>', 'the folder to create')
     .addOption(
@@ -54,7 +54,6 @@ export function addScaffoldCommands(program: Command): void {
 function addMakeCommand(program: Command, kind: Kind): void {
   const command = program
     .command(`make:${kind}`)
-    .helpGroup('Create:')
     .description(`write ${SUMMARIES[kind]}`)
     .argument(
       kind === 'env' ? '[name]' : '<name>',

@@ -73,7 +73,16 @@ function keyOf(node: { type: string; name?: unknown; value?: unknown }): unknown
 function parseFile(text: string) {
   if (/[\0\uFFFD]/u.test(text)) throw new UnclearApp('it is not UTF-8');
   try {
-    return parse(text, { sourceType: 'module', plugins: ['typescript', 'decorators-legacy'], tokens: true });
+    // Babel's legacy mode cannot read `export @App`. This one only objects to decorators on parameters.
+    const file = parse(text, {
+      sourceType: 'module',
+      plugins: ['typescript', 'decorators'],
+      tokens: true,
+      errorRecovery: true,
+    });
+    const mistake = file.errors?.find(({ reasonCode }) => reasonCode !== 'UnsupportedParameterDecorator');
+    if (mistake) throw mistake;
+    return file;
   } catch (error) {
     throw new UnclearApp(`it cannot be parsed: ${(error as Error).message}`);
   }

@@ -68,10 +68,12 @@ function manifestOf(name: string, spec: string, server?: keyof typeof DRIVERS) {
       lint: 'tsc -p test && oxlint --type-aware --deny-warnings',
     },
     dependencies: {
-      ...versions(['class-transformer', 'class-validator', ...(server ? [DRIVERS[server]] : [])]),
+      ...versions(['class-transformer', 'class-validator', 'swagger-ui-dist', ...(server ? [DRIVERS[server]] : [])]),
       tenonjs: spec,
     },
     devDependencies: versions(TOOLS),
+    // Without this, swagger-ui-dist reports each install to its makers.
+    scarfSettings: { enabled: false },
   };
 }
 
