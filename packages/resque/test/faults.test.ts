@@ -87,12 +87,12 @@ describe.skipIf(!hasRedis)('the connection', () => {
     const connection = app.get(ResqueConnection);
     const evaluate = connection.evaluate.bind(connection);
     let lost = 0;
-    vi.spyOn(connection, 'evaluate').mockImplementation(async (script, args) => {
+    const spy = vi.spyOn(connection, 'evaluate').mockImplementation(async (script, args) => {
       const reply = await evaluate(script, args);
       if (script === lostScript && reply?.length !== 0 && lost++ === 0) throw new Error('The reply was lost');
       return reply;
     });
-    await until(() => expect(connection.evaluate).toHaveBeenCalled());
+    await until(() => expect(spy).toHaveBeenCalled());
     await push('mail');
     await until(() => expect(lost).toBe(2));
     await app.close();

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { IsEmail } from 'class-validator';
 import { Queue, Worker } from 'node-resque';
 import { Injectable, Logger, Payload } from 'tenonjs';
@@ -39,13 +40,16 @@ describe.skipIf(!hasRedis)('with node-resque', () => {
     expect(await redis.lrange(key('queue:mail'), 0, -1)).toEqual([
       '{"class":"Mail::Send","args":["a",{"at":"1970-01-01T00:00:00.000Z"},null]}',
     ]);
+    expect(await redis.smembers(key('queues'))).toEqual(['mail']);
     const seen = [];
     const jobs = { 'Mail::Send': { perform: async (...args) => seen.push(args) } };
-    const worker = new Worker({ connection: { redis, namespace }, queues: '*' as never, timeout: 20 }, jobs);
+    const worker = new Worker({ connection: { redis, namespace }, queues: ['mail'], timeout: 20 }, jobs);
+    const idle = once(worker, 'pause');
     await worker.connect();
     await worker.start();
     onTestFinished(() => worker.end());
-    await until(() => expect(seen).toEqual([['a', { at: '1970-01-01T00:00:00.000Z' }, null]]));
+    await idle;
+    expect(seen).toEqual([['a', { at: '1970-01-01T00:00:00.000Z' }, null]]);
   });
 });
 

@@ -31,7 +31,7 @@ export function setting(url = REDIS_URL) {
       redis.rpush(key(`queue:${queue}`), JSON.stringify({ class: 'Task', args })),
     failed: async () => (await redis.lrange(key('failed'), 0, -1)).map((entry) => JSON.parse(entry)),
     processed: async () => Number(await redis.get(key('stat:processed'))),
-    async start(providers: Provider[] = [], options: ResqueOptions = {}) {
+    start: async (providers: Provider[] = [], options: ResqueOptions = {}) => {
       const imports = [ResqueModule.configure({ url, namespace, interval: 20, ...options })];
       const served = await serve({ imports, providers });
       return { ...served, resque: served.app.get(Resque) };
