@@ -1,5 +1,4 @@
 export { Hidden, Returns, Security, Summary, type ReturnsOptions, type SummaryOptions } from './decorators.js';
 export type { OpenApiDocument, SecurityScheme } from './document-types.js';
-export { buildDocument } from './document.js';
 export { OpenApiModule } from './module.js';
 export type { OpenApiOptions } from './options.js';

@@ -1,5 +1,5 @@
 import { BadRequestError, caughtTypes, ForbiddenError, HttpError, NotFoundError, titleOf } from '#http';
-import { ConflictError, UnauthorizedError, type Route } from '#http';
+import { ConflictError, routeSetUps, UnauthorizedError, type Route } from '#http';
 import { ValidationError } from '#validation';
 import { answers } from '../decorators.js';
 import type { Content, JsonSchema, Operation, Response } from '../document-types.js';
@@ -40,8 +40,9 @@ const THROWN: Readonly<Record<string, { prototype: object }>> = {
 export function refusalsOf(route: Route, { parameters = [], requestBody, security }: Partial<Operation>): number[] {
   const { access, pipeline, body, inputs } = route;
   const isChecked = body.files.length > 0 || inputs.some(({ name, shape }) => name !== undefined || shape);
-  // Where `access` is set, one of the guards is the one that set it.
-  const mayForbid = pipeline.guards.length > (access ? 1 : 0) || !!access?.abilities.length;
+  // The guards that set `access` do so through a route decorator, and `access` says all that they ask for.
+  const mayForbid =
+    !!access?.abilities.length || pipeline.guards.some((guard) => !access || routeSetUps.all(guard).length === 0);
   const possible = {
     400: requestBody || parameters.some(({ name }) => name === 'include'),
     401: security,

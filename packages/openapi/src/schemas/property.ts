@@ -1,7 +1,7 @@
 import type { Class } from '#core';
 import type { PropertyDescription } from '#validation';
 import type { JsonSchema } from '../document-types.js';
-import { orNull } from './combine.js';
+import { intersect, orNull } from './combine.js';
 import { admits, withRules } from './rules.js';
 
 /** The key and value that tell one class of a union from the others. */
@@ -36,7 +36,9 @@ export function propertySchema(property: PropertyDescription, refer: Refer): Jso
   const schema = valueSchema(property, refer);
   // A rule with a condition of its own may well be there to refuse null.
   const lenient = !property.partial && !property.rules.some((rule) => rule.condition) && letsThrough(property, null);
-  return property.optional || lenient ? orNull(schema) : schema;
+  if (property.optional || lenient) return orNull(schema);
+  const isOpen = property.partial && !(schema.type ?? schema.$ref ?? schema.oneOf);
+  return isOpen ? intersect([schema, { not: { type: 'null' } }]) : schema;
 }
 
 export function isRequired(property: PropertyDescription): boolean {

@@ -1,0 +1,2 @@
+export { buildDocument } from './document.js';
+export * from './index.js';
