@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { App } from 'tenonjs';
+import { OpenApiModule } from 'tenonjs/openapi';
 import { QueueDashboard, QueueModule } from 'tenonjs/queue';
 import { AdminLoginGuard } from './admin/admin-login.guard.js';
 import { AuthorsModule } from './authors/authors.module.js';
@@ -12,6 +13,7 @@ import { StockModule } from './stock/stock.module.js';
 @App({
   root: path.join(import.meta.dirname, '..'),
   imports: [
+    OpenApiModule.configure({ title: 'Bookshop' }),
     QueueModule,
     QueueDashboard.configure({ path: '/admin/queues', guards: [AdminLoginGuard] }),
     AuthorsModule,

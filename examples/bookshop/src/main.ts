@@ -7,6 +7,8 @@ const url = await app.listen();
 console.log(`
 The bookshop is open at ${url}/
 
+Read and try its API at ${url}/api/docs
+
 List the books with their authors and ratings:
   curl -g '${url}/api/books?include=author[ratings]'
 

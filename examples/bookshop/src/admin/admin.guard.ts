@@ -1,9 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { HttpContext, Injectable, UnauthorizedError, type Guard } from 'tenonjs';
+import { Security } from 'tenonjs/openapi';
 import { AdminConfig } from './admin.config.js';
 
 /** Admits requests with `Authorization: Bearer <the admin token>`. */
 @Injectable()
+@Security('admin', { type: 'http', scheme: 'bearer' })
 export class AdminGuard implements Guard {
   constructor(private readonly config: AdminConfig) {}
 

@@ -13,11 +13,13 @@ import {
   UrlBuilder,
   UseGuards,
 } from 'tenonjs';
+import { Returns, Summary } from 'tenonjs/openapi';
 import { AdminGuard } from '../admin/admin.guard.js';
 import { CoverStore } from '../covers/cover.store.js';
 import { BookQuery, CreateBook, UpdateBook } from './book.dto.js';
 import { BookStore } from './book.store.js';
 import { BookTransformer } from './book.transformer.js';
+import { BookView } from './book.view.js';
 
 @Controller('/books')
 export class BookController {
@@ -28,6 +30,8 @@ export class BookController {
   ) {}
 
   @Get()
+  @Summary('Search the catalogue')
+  @Returns(BookView, { page: true })
   @TransformWith(BookTransformer)
   async list(@Query() query: BookQuery) {
     const { books, total } = await this.books.search(query);
@@ -35,12 +39,15 @@ export class BookController {
   }
 
   @Get('/:id', { name: 'books.show' })
+  @Returns(BookView)
+  @Returns({ status: 404, description: 'There is no such book' })
   @TransformWith(BookTransformer)
   show(@Param('id') id: number) {
     return this.books.get(id);
   }
 
   @Post()
+  @Returns(BookView)
   @UseGuards(AdminGuard)
   @TransformWith(BookTransformer)
   async create(@Body() fields: CreateBook, response: HttpResponse) {
@@ -50,6 +57,7 @@ export class BookController {
   }
 
   @Patch('/:id')
+  @Returns(BookView)
   @UseGuards(AdminGuard)
   @TransformWith(BookTransformer)
   update(@Param('id') id: number, @Body() changes: UpdateBook) {
@@ -57,6 +65,7 @@ export class BookController {
   }
 
   @Delete('/:id')
+  @Returns({ status: 204 })
   @UseGuards(AdminGuard)
   async remove(@Param('id') id: number) {
     await this.books.remove(id);

@@ -1,4 +1,5 @@
 import { Controller, Files, Get, Header, HttpResponse, Param, Put, Query, UploadedFile, UseGuards } from 'tenonjs';
+import { Returns } from 'tenonjs/openapi';
 import { AdminGuard } from '../admin/admin.guard.js';
 import { BookStore } from '../books/book.store.js';
 import { CoverStore } from './cover.store.js';
@@ -14,6 +15,7 @@ export class CoverController {
   ) {}
 
   @Put()
+  @Returns({ status: 204 })
   @UseGuards(AdminGuard)
   async upload(
     @Param('id') id: number,
@@ -25,6 +27,7 @@ export class CoverController {
 
   /** The type is only what the uploader claimed, so browsers are told not to guess another. */
   @Get()
+  @Returns({ type: 'image/*' })
   @Header('x-content-type-options', 'nosniff')
   async show(@Param('id') id: number, response: HttpResponse, @Query('download') download: boolean = false) {
     const { title } = await this.books.get(id);

@@ -1,4 +1,5 @@
 import { Body, Controller, Get, Param, Post, Sse, SseStream, UseFilters, UseGuards } from 'tenonjs';
+import { Returns, Summary } from 'tenonjs/openapi';
 import { AdminGuard } from '../admin/admin.guard.js';
 import { ReceiptStore } from '../receipts/receipt.store.js';
 import { Checkout } from './checkout.js';
@@ -6,6 +7,7 @@ import { PlaceOrder } from './order.dto.js';
 import { ORDERS_CHANNEL } from './order.feed.js';
 import { withoutBuyer } from './order.js';
 import { OrderStore } from './order.store.js';
+import { OrderView, RecentOrderView } from './order.view.js';
 import { SoldOutFilter } from './sold-out.filter.js';
 
 @Controller('/orders')
@@ -17,12 +19,15 @@ export class OrderController {
   ) {}
 
   @Post()
+  @Summary('Place an order')
+  @Returns(OrderView)
   @UseFilters(SoldOutFilter)
   place(@Body() order: PlaceOrder) {
     return this.checkout.place(order);
   }
 
   @Get('/recent')
+  @Returns([RecentOrderView])
   async recent() {
     const orders = await this.orders.latest(50);
     return Promise.all(
@@ -31,17 +36,20 @@ export class OrderController {
   }
 
   @Sse('/live')
+  @Summary('Watch orders and receipts as they happen')
   live(stream: SseStream) {
     stream.join(ORDERS_CHANNEL);
   }
 
   @Get('/:id')
+  @Returns(OrderView)
   @UseGuards(AdminGuard)
   show(@Param('id') id: number) {
     return this.orders.get(id);
   }
 
   @Get('/:id/receipt')
+  @Returns({ type: 'text/plain' })
   @UseGuards(AdminGuard)
   async receipt(@Param('id') id: number) {
     return this.receipts.get(await this.orders.get(id));

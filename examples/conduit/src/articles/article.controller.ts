@@ -1,6 +1,8 @@
 import { Body, Controller, Delete, Get, HttpCode, Param, Post, Put, Query, TransformWith, UseGuards } from 'tenonjs';
 import { AuthGuard, CurrentUser, OptionalAuthGuard } from 'tenonjs/auth';
+import { Returns } from 'tenonjs/openapi';
 import type { User } from '../users/user.store.js';
+import { ArticleView, ListedArticleView } from '../views.js';
 import { ArticleAuthorGuard } from './article-author.guard.js';
 import { ArticleLists } from './article-lists.js';
 import { ArticleQuery, CreateArticle, Paging, UpdateArticle } from './article.dto.js';
@@ -19,6 +21,7 @@ export class ArticleController {
 
   @Get()
   @UseGuards(OptionalAuthGuard)
+  @Returns(ListedArticleView, { page: true })
   @SendsArticles()
   list(@Query() query: ArticleQuery) {
     return this.lists.search(query);
@@ -26,6 +29,7 @@ export class ArticleController {
 
   @Get('/feed')
   @UseGuards(AuthGuard)
+  @Returns(ListedArticleView, { page: true })
   @SendsArticles()
   feed(@Query() paging: Paging, @CurrentUser() viewer: User) {
     return this.lists.feed(viewer.id, paging);
@@ -33,6 +37,7 @@ export class ArticleController {
 
   @Get('/:slug')
   @UseGuards(OptionalAuthGuard)
+  @Returns(ArticleView)
   @SendsArticle()
   show(@Param('slug') slug: string) {
     return this.articles.get(slug);
@@ -40,6 +45,7 @@ export class ArticleController {
 
   @Post()
   @UseGuards(AuthGuard)
+  @Returns(ArticleView)
   @SendsArticle()
   create(@Body('article', { required: true }) article: CreateArticle, @CurrentUser() author: User) {
     return this.articles.add(author.id, article);
@@ -47,12 +53,14 @@ export class ArticleController {
 
   @Put('/:slug')
   @UseGuards(AuthGuard, ArticleAuthorGuard)
+  @Returns(ArticleView)
   @SendsArticle()
   update(@Param('slug') slug: string, @Body('article', { required: true }) changes: UpdateArticle) {
     return this.articles.update(slug, changes);
   }
 
   @Delete('/:slug')
+  @Returns({ status: 204 })
   @UseGuards(AuthGuard, ArticleAuthorGuard)
   remove(@Param('slug') slug: string) {
     return this.articles.remove(slug);
@@ -61,6 +69,7 @@ export class ArticleController {
   @Post('/:slug/favorite')
   @HttpCode(200)
   @UseGuards(AuthGuard)
+  @Returns(ArticleView)
   @SendsArticle()
   favorite(@Param('slug') slug: string, @CurrentUser() viewer: User) {
     return this.articles.setFavorite(slug, viewer.id, true);
@@ -68,6 +77,7 @@ export class ArticleController {
 
   @Delete('/:slug/favorite')
   @UseGuards(AuthGuard)
+  @Returns(ArticleView)
   @SendsArticle()
   unfavorite(@Param('slug') slug: string, @CurrentUser() viewer: User) {
     return this.articles.setFavorite(slug, viewer.id, false);

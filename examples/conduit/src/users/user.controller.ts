@@ -1,5 +1,7 @@
 import { Body, Controller, Get, HttpCode, Post, Put, TransformWith, UseGuards } from 'tenonjs';
 import { Auth, AuthGuard } from 'tenonjs/auth';
+import { Returns } from 'tenonjs/openapi';
+import { AccountView } from '../views.js';
 import { AccountTransformer } from './account.transformer.js';
 import { Accounts } from './accounts.js';
 import { LogIn, SignUp, UpdateUser } from './user.dto.js';
@@ -8,6 +10,7 @@ import type { User } from './user.store.js';
 const SendsUser = () => TransformWith(AccountTransformer, { key: 'user' });
 
 @Controller()
+@Returns(AccountView)
 export class UserController {
   constructor(private readonly accounts: Accounts) {}
 

@@ -1,0 +1,13 @@
+import { IsInt, IsOptional, IsString, ValidateNested } from 'class-validator';
+import { AuthorView } from '../authors/author.view.js';
+
+/** What `BookTransformer` sends, for the API's description. */
+export class BookView {
+  @IsInt() id!: number;
+  @IsString() title!: string;
+  @IsInt() authorId!: number;
+  @IsInt() year!: number;
+  @IsInt() priceCents!: number;
+  @IsInt() stock!: number;
+  @IsOptional() @ValidateNested() author?: AuthorView;
+}
