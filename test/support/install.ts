@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -45,18 +45,6 @@ export async function snapshotPackage() {
     tarball: () => (packed ??= pack(repository)),
     remove,
   };
-}
-
-/** Makes a folder an npm project that depends on Tenon from `source`, and on the checkout's version of TypeScript. */
-export async function installPackage(project: string, source: string): Promise<void> {
-  const { devDependencies } = JSON.parse(readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
-  const manifest = {
-    private: true,
-    type: 'module',
-    devDependencies: { typescript: devDependencies.typescript, '@types/node': devDependencies['@types/node'] },
-  };
-  writeFileSync(path.join(project, 'package.json'), JSON.stringify(manifest));
-  await run(project, 'npm', 'install', source);
 }
 
 async function commitWorkingTree(repository: string): Promise<void> {

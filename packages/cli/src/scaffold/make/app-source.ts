@@ -4,6 +4,8 @@ type Program = ReturnType<typeof parse>['program'];
 type Statement = Program['body'][number];
 type Expression = Extract<Statement, { type: 'ExpressionStatement' }>['expression'];
 export type ObjectNode = Extract<Expression, { type: 'ObjectExpression' }>;
+type Property = Extract<ObjectNode['properties'][number], { type: 'ObjectProperty' }>;
+type Value = Property['value'] | ObjectNode['properties'][number];
 export type ImportNode = Extract<Statement, { type: 'ImportDeclaration' }>;
 
 /** The app file is written in a way that cannot be edited with certainty. The message says how. */
@@ -56,7 +58,7 @@ export function localName(imports: ImportNode[], name: string, from: string): st
 }
 
 /** The value of a key, which no later spread or computed key may be able to replace. */
-export function propertyOf(object: ObjectNode, key: string) {
+export function propertyOf(object: ObjectNode, key: string): Value | undefined {
   for (const property of object.properties.toReversed()) {
     if (property.type === 'SpreadElement' || property.computed) {
       throw new UnclearApp(`"${key}" may come from a spread or a computed key`);
