@@ -93,7 +93,7 @@ export class Consumer {
     if (wasSetAside) {
       // If the copy killed this process before the broker had the original's acknowledgement, each start would add a copy.
       await Promise.all(this.#moving);
-      await this.channel.checkQueue(this.endpoint.queue).catch(() => {});
+      await this.channel.checkQueue(redeliveryQueueOf(this.endpoint.queue)).catch(() => {});
     }
     const { performer, draining } = this.host;
     if (await this.#slots.run(() => performer.perform(delivery, draining))) this.#acknowledge(delivery);
