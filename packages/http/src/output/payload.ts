@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hasBody } from '../input/content.js';
+import type { WriteBatch } from './write-batch.js';
 
 /** Below this size, the kernel takes a payload in one write. */
 const ONE_WRITE = 64 * 1024;
@@ -9,6 +10,7 @@ const LINGER = 5000;
 
 /** Writes a response whose bytes are all at hand. Returns a promise only if that takes more than this tick. */
 export function sendPayload(
+  batch: WriteBatch,
   raw: ServerResponse,
   status: number,
   type?: string,
@@ -27,13 +29,7 @@ export function sendPayload(
   }
 
   if (length >= ONE_WRITE || isStillSending(raw.req)) return endWhenSafe(raw, payload);
-  if (payload.length > 0) {
-    // `end(payload)` adds an empty chunk, which turns one plain write into a slower gathered one.
-    raw.cork();
-    raw.write(payload);
-    raw.uncork();
-  }
-  raw.end();
+  batch.end(raw, payload);
 }
 
 function isStillSending(request: IncomingMessage): boolean {

@@ -10,16 +10,20 @@ import { toJson } from './json.js';
 import { sendPayload } from './payload.js';
 import { sendStream } from './stream.js';
 import { unpack } from './web-response.js';
+import { WriteBatch } from './write-batch.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const BYTES_TYPE = 'application/octet-stream';
+
+type Send = (raw: ServerResponse, status: number, type?: string, payload?: string | Uint8Array) => Promise<void> | void;
 
 /** The one place where a response is written. */
 @BuiltIn()
 export class ResponseWriter {
   readonly #compression: Compression | undefined;
   readonly #etag: boolean;
-  readonly #send: typeof sendPayload;
+  readonly #send: Send;
+  readonly #batch = new WriteBatch();
 
   constructor({ options: { compression, etag = false } }: HttpSettings, report: BootReport) {
     if (compression) {
@@ -27,7 +31,7 @@ export class ResponseWriter {
       this.#compression = report.attempt('http.compression', () => new Compression(options));
     }
     this.#etag = etag;
-    this.#send = compression || etag ? this.#sendNegotiated : sendPayload;
+    this.#send = compression || etag ? this.#sendNegotiated : this.#sendPlain;
   }
 
   /** Throws, or rejects, if the body cannot be sent. Returns a promise if sending takes more than this tick. */
@@ -54,13 +58,15 @@ export class ResponseWriter {
     return stream ? this.#stream(ctx, status, stream) : this.#send(raw, status, JSON_TYPE, toJson(body));
   }
 
-  readonly #sendNegotiated: typeof sendPayload = (raw, status, type, payload = '') => {
+  readonly #sendPlain: Send = (raw, status, type, payload) => sendPayload(this.#batch, raw, status, type, payload);
+
+  readonly #sendNegotiated: Send = (raw, status, type, payload = '') => {
     const codec = this.#compression?.choose(raw, status, type, Buffer.byteLength(payload));
-    if (this.#etag && revalidate(raw, status, payload)) return sendNotModified(raw);
-    if (!codec) return sendPayload(raw, status, type, payload);
+    if (this.#etag && revalidate(raw, status, payload)) return this.#sendNotModified(raw);
+    if (!codec) return this.#sendPlain(raw, status, type, payload);
     return codec.compress(payload).then((compressed) => {
       markEncoded(raw, codec);
-      return sendPayload(raw, status, type, compressed);
+      return this.#sendPlain(raw, status, type, compressed);
     });
   };
 
@@ -75,14 +81,14 @@ export class ResponseWriter {
     const unchanged = status === 304 || (this.#etag && revalidate(raw, status));
     if (unchanged || status === 204) {
       discard(source);
-      return unchanged ? sendNotModified(raw) : sendPayload(raw, status);
+      return unchanged ? this.#sendNotModified(raw) : this.#sendPlain(raw, status);
     }
     if (!raw.hasHeader('content-type')) raw.setHeader('content-type', BYTES_TYPE);
     return sendStream(ctx, status, source, codec);
   }
-}
 
-function sendNotModified(raw: ServerResponse): Promise<void> | void {
-  for (const name of ['content-type', 'content-length', 'content-encoding']) raw.removeHeader(name);
-  return sendPayload(raw, 304);
+  #sendNotModified(raw: ServerResponse): Promise<void> | void {
+    for (const name of ['content-type', 'content-length', 'content-encoding']) raw.removeHeader(name);
+    return this.#sendPlain(raw, 304);
+  }
 }
