@@ -12,6 +12,9 @@ const SILENCE = 4000;
 /** How many calls may wait for a connection. */
 const MAX_WAITING = 10_000;
 
+/** With more calls than this under way, Redis has work to go on with, and further ones can wait for each other. */
+const BUSY = 32;
+
 export interface RedisConnectionOptions {
   /** One that `isRedisUrl` accepts. */
   url: string;
@@ -85,14 +88,24 @@ export class RedisConnection {
         send: () => {
           this.#waiting.delete(call);
           this.#sent.add(call);
-          new Promise<T>((sent) => sent(commands(this.#client))).then(resolve, refused).finally(forget);
+          if (this.#sent.size > BUSY) this.#gather();
+          try {
+            Promise.resolve(commands(this.#client)).then(answered, refused);
+          } catch (error) {
+            refused(error as Error);
+          }
         },
         fail: (reason) => {
           forget();
           reject(new RedisUnavailableError(`Redis at ${this.#server} is unavailable: ${reason}`));
         },
       };
+      const answered = (value: T) => {
+        forget();
+        resolve(value);
+      };
       const refused = (error: Error) => {
+        forget();
         if (error.name !== 'ReplyError' && !this.#client.stream.writable) call.fail('the connection was lost');
         // ioredis attaches the command, which would put the user's data in a log.
         else reject(Object.assign(error, { command: undefined }));
@@ -111,6 +124,14 @@ export class RedisConnection {
     this.#state = 'closed';
     for (const call of [...this.#sent, ...this.#waiting]) call.fail('the connection has been closed');
     this.#client.disconnect();
+  }
+
+  /** Lets the commands of this tick leave in one write. */
+  #gather(): void {
+    const { stream } = this.#client;
+    if (stream.writableCorked) return;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
   }
 
   #up(): void {

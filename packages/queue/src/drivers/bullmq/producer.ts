@@ -1,4 +1,3 @@
-import type { IQueueBackend } from 'bullmq';
 import type { NewJob } from '../driver.js';
 import { escapeName, toBullJob, unescapeName } from './job-format.js';
 import type { Server } from './server.js';
@@ -48,23 +47,22 @@ export class Producer {
   }
 
   async #send(queue: string, jobs: NewJob[]): Promise<string[]> {
-    const backend = this.server.backend(queue);
     const ids: string[] = [];
     for (const part of partsOf(jobs)) {
       if (replaces(part[0]!)) {
-        ids.push(await this.#replace(backend, queue, part[0]!));
+        ids.push(await this.#replace(queue, part[0]!));
         continue;
       }
-      const entries = part.map(toBullJob).map((job) => ({ job, jobId: job.id }));
-      const added = await this.server.call(() => backend.addJobs(entries));
+      const added = await this.server.add(queue, part.map(toBullJob));
       ids.push(...part.map((job, index) => (job.key === undefined ? job.id : unescapeName(added[index]!))));
     }
     return ids;
   }
 
   /** BullMQ's own `replace` reaches only a delayed job. Each turn of the loop means that the holder changed state. */
-  async #replace(backend: IQueueBackend, queue: string, newJob: NewJob): Promise<string> {
+  async #replace(queue: string, newJob: NewJob): Promise<string> {
     const { server } = this;
+    const backend = server.backend(queue);
     const job = toBullJob(newJob);
     const key = job.deduplicationId!;
     // The id of a follower has been given out already, so it stays.

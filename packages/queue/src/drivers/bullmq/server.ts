@@ -1,4 +1,4 @@
-import type { IQueueBackend, WorkerOptions } from 'bullmq';
+import type { IQueueBackend, JobJson, WorkerOptions } from 'bullmq';
 import type { Board, JobList, JobState, QueueCounts, Retention } from '../driver.js';
 import type { Alarm } from './alarm.js';
 
@@ -24,6 +24,8 @@ export interface Server {
   /** Rings the alarm when the queue may have work, until the returned function is called. */
   watch(queue: string, alarm: Alarm): () => void;
 
+  /** Adds jobs in order, and resolves to the id that BullMQ gives each. */
+  add(queue: string, jobs: JobJson[]): Promise<string[]>;
   /** Makes a queue known to `counts` and `busyQueues`. */
   register(queue: string): Promise<void>;
   counts(): Promise<QueueCounts[]>;

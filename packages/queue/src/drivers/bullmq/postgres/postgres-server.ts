@@ -1,4 +1,4 @@
-import type { IQueueBackend } from 'bullmq';
+import type { IQueueBackend, JobJson } from 'bullmq';
 import { loadPeer } from '#core';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
 import type { Alarm } from '../alarm.js';
@@ -56,6 +56,10 @@ class PostgresServer implements Server {
 
   watch(queue: string, alarm: Alarm): () => void {
     return this.#listener.add(queue, alarm);
+  }
+
+  add(queue: string, jobs: JobJson[]): Promise<string[]> {
+    return this.call(() => this.backend(queue).addJobs(jobs.map((job) => ({ job, jobId: job.id }))));
   }
 
   /** The table of jobs already says which queues there are. */

@@ -1,4 +1,4 @@
-import type { IQueueBackend, RedisConnection as BullConnection } from 'bullmq';
+import type { IQueueBackend, JobJson, RedisConnection as BullConnection } from 'bullmq';
 import { NewerFormatError } from '#core';
 import { isRedisUrl, loadRedis, RedisConnection } from '#redis';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
@@ -73,6 +73,12 @@ class RedisServer implements Server {
 
   watch(queue: string, alarm: Alarm): () => void {
     return this.markers.add(queue, alarm);
+  }
+
+  /** Not as a pipeline, for which Redis would stand idle until the last job is encoded. */
+  add(queue: string, jobs: JobJson[]): Promise<string[]> {
+    const backend = this.backend(queue);
+    return this.call(() => Promise.all(jobs.map((job) => backend.addJob(job, job.id))));
   }
 
   async register(queue: string): Promise<void> {
