@@ -55,10 +55,15 @@ describe('the dependency', () => {
     const { cwd, spec } = create('clone', {
       'clone/package.json': JSON.stringify(manifest),
       'clone/packages/app/dist/index.js': '',
+      'clone/packages/cli/templates/test/a': '',
       'clone/node_modules/kysely/index.js': '',
     });
     const listed = await run(cwd, 'tar', '-tf', path.join('shop', spec.replace('file:', '')));
-    expect(listed.trim().split('\n').sort()).toEqual(['package/package.json', 'package/packages/app/dist/index.js']);
+    expect(listed.trim().split('\n').sort()).toEqual([
+      'package/package.json',
+      'package/packages/app/dist/index.js',
+      'package/packages/cli/templates/test/a',
+    ]);
   });
 
   test.each([

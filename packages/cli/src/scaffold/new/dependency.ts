@@ -1,7 +1,7 @@
 import { execSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { CommandError } from '../../command-error.js';
 import { readManifest } from '../manifest.js';
 import type { PlannedFile } from '../write-files.js';
@@ -40,7 +40,7 @@ function pack(folder: string): Buffer {
   const copy = mkdtempSync(join(tmpdir(), 'tenon-pack-'));
   try {
     for (const entry of ['packages', 'docs', 'README.md', 'LICENSE'].filter((name) => existsSync(join(folder, name)))) {
-      cpSync(join(folder, entry), join(copy, entry), { recursive: true, filter: (path) => basename(path) !== 'test' });
+      cpSync(join(folder, entry), join(copy, entry), { recursive: true });
     }
     writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...readManifest(folder), scripts: {} }, null, 2));
     // Through the shell, because on Windows npm is a batch file.
