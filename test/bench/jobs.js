@@ -1,14 +1,14 @@
-// Empty jobs at concurrency 100, beside plain BullMQ. Redis is a private one that keeps nothing on disk.
-import { execFile, spawn } from 'node:child_process';
+// Empty jobs at concurrency 100, beside plain BullMQ. Each has a private Redis that keeps nothing on disk.
+// They take turns in short rounds, so that a slow spell of the machine hits them alike.
+import { fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import { median, withSpread } from './lib/statistics.js';
 
-const STARTS = Number(process.env.STARTS ?? 3);
+const ROUNDS = Number(process.env.ROUNDS ?? 11);
 
 async function startRedis(folder) {
   const probe = createServer();
@@ -19,20 +19,23 @@ async function startRedis(folder) {
   await new Promise((resolve, reject) => {
     server.on('error', reject).stdout.on('data', (text) => text.includes('Ready to accept') && resolve());
   });
-  return { url: `redis://127.0.0.1:${port}`, stop: () => server.kill('SIGKILL') };
+  process.on('exit', () => server.kill('SIGKILL'));
+  return `redis://127.0.0.1:${port}`;
 }
 
-async function ratesOf({ program, backend, backlog = 0 }) {
+/** Resolves to a function that runs one round. */
+async function start({ program, backend, backlog = 0 }) {
   const folder = mkdtempSync(path.join(tmpdir(), 'tenon-bench-'));
-  const redis = backend === 'redis' ? await startRedis(folder) : undefined;
-  try {
-    const env = { ...process.env, QUEUE_URL: redis?.url ?? `sqlite:${folder}/queue.db`, BACKLOG: backlog };
-    const file = path.join(import.meta.dirname, 'dist/jobs', `${program}.js`);
-    return JSON.parse((await promisify(execFile)(process.execPath, [file], { env })).stdout);
-  } finally {
-    redis?.stop();
+  const url = backend === 'redis' ? await startRedis(folder) : `sqlite:${folder}/queue.db`;
+  const file = path.join(import.meta.dirname, 'dist/jobs', `${program}.js`);
+  const child = fork(file, { env: { ...process.env, QUEUE_URL: url, BACKLOG: backlog } });
+  child.on('exit', () => process.exit(1));
+  process.on('exit', () => {
+    child.kill('SIGKILL');
     rmSync(folder, { recursive: true });
-  }
+  });
+  await once(child, 'message');
+  return async () => (child.send('round'), (await once(child, 'message'))[0]);
 }
 
 const SETUPS = {
@@ -42,20 +45,22 @@ const SETUPS = {
   'Tenon, SQLite, a million waiting': { program: 'tenon', backend: 'sqlite', backlog: 1e6, against: 'Tenon, SQLite' },
 };
 
-const starts = [];
-for (let start = 1; start <= STARTS; start++) {
+const runners = {};
+for (const [name, setup] of Object.entries(SETUPS)) runners[name] = await start(setup);
+
+const rounds = [];
+for (let round = 0; round <= ROUNDS; round++) {
+  console.error(round === 0 ? 'jobs: warming up' : `jobs: round ${round} of ${ROUNDS}`);
   const rates = {};
-  for (const [name, setup] of Object.entries(SETUPS)) {
-    console.error(`start ${start} of ${STARTS}: ${name}`);
-    rates[name] = await ratesOf(setup);
-  }
-  starts.push(rates);
+  for (const [name, run] of Object.entries(runners)) rates[name] = await run();
+  if (round > 0) rounds.push(rates);
 }
 
 function rowOf(name, against = name) {
-  const rate = (phase) => Math.round(median(starts.map((rates) => rates[name][phase])) / 100) * 100;
-  const ratio = (phase) => withSpread(starts.map((rates) => rates[name][phase] / rates[against][phase]));
+  const rate = (phase) => Math.round(median(rounds.map((rates) => rates[name][phase])) / 100) * 100;
+  const ratio = (phase) => withSpread(rounds.map((rates) => rates[name][phase] / rates[against][phase]));
   const phases = ['dispatch', 'process', 'both'].map((phase) => [phase, `${rate(phase)}/s, ${ratio(phase)}`]);
   return { against, ...Object.fromEntries(phases) };
 }
 console.table(Object.fromEntries(Object.entries(SETUPS).map(([name, { against }]) => [name, rowOf(name, against)])));
+process.exit();

@@ -12,9 +12,6 @@ const SILENCE = 4000;
 /** How many calls may wait for a connection. */
 const MAX_WAITING = 10_000;
 
-/** With more calls than this under way, Redis has work to go on with, and further ones can wait for each other. */
-const BUSY = 32;
-
 export interface RedisConnectionOptions {
   /** One that `isRedisUrl` accepts. */
   url: string;
@@ -88,7 +85,6 @@ export class RedisConnection {
         send: () => {
           this.#waiting.delete(call);
           this.#sent.add(call);
-          if (this.#sent.size > BUSY) this.#gather();
           try {
             Promise.resolve(commands(this.#client)).then(answered, refused);
           } catch (error) {
@@ -124,14 +120,6 @@ export class RedisConnection {
     this.#state = 'closed';
     for (const call of [...this.#sent, ...this.#waiting]) call.fail('the connection has been closed');
     this.#client.disconnect();
-  }
-
-  /** Lets the commands of this tick leave in one write. */
-  #gather(): void {
-    const { stream } = this.#client;
-    if (stream.writableCorked) return;
-    stream.cork();
-    process.nextTick(() => stream.uncork());
   }
 
   #up(): void {

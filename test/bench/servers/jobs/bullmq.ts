@@ -14,5 +14,3 @@ await measure({
     return () => worker.close();
   },
 });
-await queue.close();
-connection.disconnect();

@@ -12,15 +12,15 @@ const BACKLOG = Number(process.env.BACKLOG ?? 0);
 
 export const CONCURRENCY = 100;
 
-/** Prints the jobs per second of dispatching, of processing, and of both one after the other. */
+/** Answers each message of its parent with the jobs per second of one round: dispatching, processing, and both. */
 export async function measure(rival: Rival): Promise<void> {
   for (let added = 0; added < BACKLOG; added += 5000) await rival.dispatch(5000);
-  await round(rival, JOBS / 2);
-  const [dispatching, processing] = await round(rival, JOBS);
   const rate = (ms: number) => (JOBS * 1000) / ms;
-  console.log(
-    JSON.stringify({ dispatch: rate(dispatching), process: rate(processing), both: rate(dispatching + processing) }),
-  );
+  process.on('message', async () => {
+    const [dispatching, processing] = await round(rival, JOBS);
+    process.send!({ dispatch: rate(dispatching), process: rate(processing), both: rate(dispatching + processing) });
+  });
+  process.send!('ready');
 }
 
 async function round(rival: Rival, jobs: number): Promise<[number, number]> {

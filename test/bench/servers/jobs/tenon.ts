@@ -25,4 +25,3 @@ await measure({
     return () => worker.close();
   },
 });
-await producer.close();
