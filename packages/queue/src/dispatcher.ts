@@ -33,6 +33,7 @@ export class Dispatcher {
   onDynamicQueue: (connection: string, queue: string) => void = () => {};
   readonly #process = randomBytes(6).toString('base64url');
   #count = 0;
+  #stamp = { time: 0, text: '' };
 
   constructor(
     private readonly connections: Connections,
@@ -82,9 +83,13 @@ export class Dispatcher {
   }
 
   /** Resolves to the ids, in order. The jobs of one connection are added together. */
-  async store(dispatches: readonly Dispatch[], transaction?: unknown): Promise<string[]> {
+  store(dispatches: readonly Dispatch[], transaction?: unknown): Promise<string[]> {
     if (transaction !== undefined) return this.#hold(dispatches, transaction);
     if (dispatches.length === 1) return this.#add(dispatches[0]!.connection, [dispatches[0]!.job]);
+    return this.#addAcross(dispatches);
+  }
+
+  async #addAcross(dispatches: readonly Dispatch[]): Promise<string[]> {
     const added = new Map<string, Iterator<string, undefined>>();
     for (const connection of new Set(dispatches.map((dispatch) => dispatch.connection))) {
       const jobs = dispatches.filter((dispatch) => dispatch.connection === connection).map(({ job }) => job);
@@ -146,7 +151,9 @@ export class Dispatcher {
   /** Ids of one queue sort by time, which keeps an index on them cheap to add to. */
   #idIn(queue: string): string {
     const count = (this.#count++ % 36 ** 4).toString(36).padStart(4, '0');
-    return `${queue}/${Date.now().toString(36)}${this.#process}${count}`;
+    const time = Date.now();
+    if (time !== this.#stamp.time) this.#stamp = { time, text: time.toString(36) + this.#process };
+    return `${queue}/${this.#stamp.text}${count}`;
   }
 }
 

@@ -42,8 +42,8 @@ export class Queue {
     type: Class<J>,
     ...[payload, options]: Arguments<J, DispatchOptions>
   ): Promise<string> {
-    const [id] = await this.batch([{ type, payload, options }], options);
-    return id!;
+    const dispatches = await this.#prepare([{ type, payload, options }], options);
+    return (await this.dispatcher.store(dispatches, options?.transaction))[0]!;
   }
 
   /** Describes a job for `batch` or `chain`. */

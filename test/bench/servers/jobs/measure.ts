@@ -31,9 +31,14 @@ async function round(rival: Rival, jobs: number): Promise<[number, number]> {
   let left = jobs;
   let finish!: () => void;
   const finished = new Promise<void>((resolve) => (finish = resolve));
-  const stop = await rival.work(() => --left === 0 && finish());
+  let first = 0;
+  const stop = await rival.work(() => {
+    // The time that a worker takes to start is not part of its rate.
+    first ||= performance.now();
+    if (--left === 0) finish();
+  });
   await finished;
   const processed = performance.now();
   await stop();
-  return [dispatched - start, processed - dispatched];
+  return [dispatched - start, processed - first];
 }

@@ -23,7 +23,7 @@ export function escapeName(name: string): string {
 }
 
 export function unescapeName(name: string): string {
-  return decodeURIComponent(name);
+  return name.includes('%') ? decodeURIComponent(name) : name;
 }
 
 /** The escaped queue and id of a job. */

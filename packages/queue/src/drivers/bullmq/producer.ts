@@ -19,13 +19,13 @@ export class Producer {
   constructor(private readonly server: Server) {}
 
   add(jobs: readonly NewJob[]): Promise<string[]> {
-    return Promise.all(
-      jobs.map((job) => {
-        const batch = this.#gathering.get(job.queue) ?? this.#gather(job.queue);
-        const index = batch.jobs.push(job) - 1;
-        return batch.ids.then((ids) => ids[index]!);
-      }),
-    );
+    const places = jobs.map((job) => {
+      const batch = this.#gathering.get(job.queue) ?? this.#gather(job.queue);
+      return { ids: batch.ids, index: batch.jobs.push(job) - 1 };
+    });
+    const [only] = places;
+    if (places.length === 1) return only!.ids.then((ids) => [ids[only!.index]!]);
+    return Promise.all(places.map(({ ids, index }) => ids.then((all) => all[index]!)));
   }
 
   async settle(): Promise<void> {

@@ -26,10 +26,10 @@ import { Store } from './store.js';
 import { Watcher } from './watcher.js';
 
 const SETTINGS = `
-  -- A commit outlives its process without waiting for the disk. Only a checkpoint waits, once in 16 MB.
+  -- A commit outlives its process without waiting for the disk. Only a checkpoint waits, once in 32 MB.
   PRAGMA synchronous = NORMAL;
-  PRAGMA wal_autocheckpoint = 4000;
-  PRAGMA journal_size_limit = ${32 * 1024 * 1024};
+  PRAGMA wal_autocheckpoint = 8000;
+  PRAGMA journal_size_limit = ${48 * 1024 * 1024};
   PRAGMA temp_store = MEMORY;`;
 
 export async function openSqliteDriver({ url, root, logger }: DriverOptions): Promise<QueueDriver> {
