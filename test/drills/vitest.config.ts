@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+import suite from '../vitest.config.js';
+import { DrillReporter } from './reporter.js';
+
+export default defineConfig({
+  ...suite,
+  test: {
+    ...suite.test,
+    include: ['test/drills/**/*.test.ts'],
+    env: { DRILLS: 'full' },
+    fileParallelism: false,
+    reporters: [new DrillReporter()],
+  },
+});
