@@ -22,7 +22,7 @@ export async function queryPostgres(sql: string, url = POSTGRES_URL) {
 export async function postgresDatabase() {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   await queryPostgres(`CREATE DATABASE ${name}`);
-  onTestFinished(async () => void (await queryPostgres(`DROP DATABASE ${name} WITH (FORCE)`)), 60_000);
+  onTestFinished(() => queryPostgres(`DROP DATABASE ${name} WITH (FORCE)`).then(() => {}), 60_000);
   const url = new URL(POSTGRES_URL);
   url.pathname = name;
   return url.href;

@@ -29,7 +29,7 @@ export const QUEUE_BACKENDS: QueueBackend[] = [
     async create() {
       const namespace = `test_${randomBytes(8).toString('hex')}`;
       // A schema is much quicker to make and to drop than a database.
-      onTestFinished(async () => void (await queryPostgres(`DROP SCHEMA IF EXISTS tenon_${namespace} CASCADE`)));
+      onTestFinished(() => queryPostgres(`DROP SCHEMA IF EXISTS tenon_${namespace} CASCADE`).then(() => {}));
       return { url: POSTGRES_URL, namespace };
     },
   },
