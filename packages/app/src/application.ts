@@ -10,6 +10,7 @@ export class Application {
   #closing: Promise<boolean> | undefined;
   #ignoreSignals: (() => void) | undefined;
 
+  /** @internal */
   constructor(compiled: CompiledApp) {
     this.#compiled = compiled;
   }

@@ -16,6 +16,7 @@ export const CALLER = new Token<Caller>('the caller');
 export class Auth<User = unknown> {
   readonly #scope: Scope;
 
+  /** @internal */
   constructor(scope: Scope) {
     this.#scope = scope;
   }

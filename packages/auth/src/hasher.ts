@@ -13,6 +13,7 @@ const HASH = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 export class Hasher {
   readonly #rounds: number;
 
+  /** @internal */
   constructor(env: Environment) {
     this.#rounds = env.number('BCRYPT_ROUNDS', 12);
     if (Number.isInteger(this.#rounds) && this.#rounds >= 4 && this.#rounds <= 31) return;

@@ -6,6 +6,7 @@ import { toSpan } from './options.js';
 /** Keeps copies of values for a while, in memory or on Redis. While Redis is down, each read is a miss. */
 @BuiltIn()
 export class Cache {
+  /** @internal */
   constructor(private readonly entries: Entries) {}
 
   /** A copy of the value, or `undefined` if there is none. */

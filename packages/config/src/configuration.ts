@@ -5,6 +5,7 @@ export class Configuration {
   // Private, so that logging a Configuration prints no secret.
   readonly #values: Table;
 
+  /** @internal */
   constructor(values: Table) {
     this.#values = values;
   }

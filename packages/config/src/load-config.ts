@@ -13,7 +13,7 @@ export interface ConfigSources {
   root?: string;
   /** Wins over the real environment; `undefined` unsets a variable. */
   env?: Record<string, string | undefined>;
-  /** For variables that nothing else sets. */
+  /** @internal For variables that nothing else sets. */
   envDefaults?: Record<string, string>;
   /** One more file, over `.env.<NODE_ENV>`. It must exist. */
   envFile?: string;

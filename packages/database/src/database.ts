@@ -28,6 +28,7 @@ export class Database<Tables = unknown> extends Kysely<Tables> {
   readonly #owner: Owner;
   readonly #observers: Set<(query: QueryEvent) => void>;
 
+  /** @internal */
   constructor(settings: ConnectionSettings, owner: Owner) {
     const observers = new Set<(query: QueryEvent) => void>();
     const report = ({ sql, parameters }: CompiledQuery, duration: number, error: unknown) => {

@@ -19,6 +19,7 @@ type Observer = (name: string, event: unknown) => boolean | void;
 export class Events {
   readonly #observers = new Set<Observer>();
 
+  /** @internal */
   constructor(
     private readonly listeners: Listeners,
     private readonly injector: Injector,
@@ -45,7 +46,7 @@ export class Events {
     if (!condition) await this.emit(...emission);
   }
 
-  /** Sees every event before its listeners, and keeps it from them by returning false. Returns a function that stops it. */
+  /** @internal Sees every event before its listeners, and keeps it from them by returning false. Returns a function that stops it. */
   observe(observer: Observer): () => void {
     this.#observers.add(observer);
     return () => this.#observers.delete(observer);

@@ -13,12 +13,14 @@ const REQUEST_ID = /^[\w.:=+/-]{1,128}$/;
 export class HttpContext extends Scope {
   /** What was thrown, once the response has become an error. */
   error: unknown = undefined;
-  /** True once the client has been told that the request took too long. */
+  /** @internal True once the client has been told that the request took too long. */
   timedOut = false;
   #watchingClient = false;
 
+  /** @internal */
   constructor(
     injector: Injector,
+    /** @internal */
     readonly route: Route,
     readonly request: HttpRequest,
     readonly response: HttpResponse,
@@ -49,6 +51,7 @@ export class HttpContext extends Scope {
     return super.signal;
   }
 
+  /** @internal */
   override get logFields(): Record<string, unknown> {
     return { ...super.logFields, ...this.peek(TRACE) };
   }
@@ -58,6 +61,7 @@ export class HttpContext extends Scope {
     return this.route.metadata(decorator);
   }
 
+  /** @internal */
   protected override createId(): string {
     const sent = this.request.header('x-request-id');
     return sent && REQUEST_ID.test(sent) ? sent : randomUUID();

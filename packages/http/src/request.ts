@@ -8,12 +8,13 @@ import type { HttpSettings } from './options.js';
 
 /** The request. Each part is parsed when it is first asked for. */
 export class HttpRequest {
-  /** The body as it was read for this route. */
+  /** @internal The body as it was read for this route. */
   content: Content = NO_CONTENT;
   readonly #settings: HttpSettings;
   readonly #search: string;
   #query: Fields | undefined;
 
+  /** @internal */
   constructor(
     readonly raw: IncomingMessage,
     /** The path parameters, decoded. */

@@ -24,12 +24,13 @@ export type Responder = (ctx: HttpContext) => Promise<void> | void;
 export class HttpResponse {
   /** What will be sent. Middleware may replace it after `next()`. */
   body: unknown = undefined;
+  /** @internal */
   responder: Responder | undefined = undefined;
   #status: number | undefined;
   #successHeaders: SuccessHeaders | undefined;
   readonly #jar: CookieJar;
 
-  /** `status` is the route's own, from `@HttpCode`. */
+  /** @internal `status` is the route's own, from `@HttpCode`. */
   constructor(
     readonly raw: ServerResponse,
     jar: CookieJar,
@@ -48,7 +49,7 @@ export class HttpResponse {
     return this.body === undefined ? 204 : raw.req.method === 'POST' ? 201 : 200;
   }
 
-  /** The status that user code chose, if it chose one. */
+  /** @internal The status that user code chose, if it chose one. */
   get chosenStatus(): number | undefined {
     return this.#status;
   }
@@ -58,7 +59,7 @@ export class HttpResponse {
     return this.raw.destroyed || (this.raw.req.socket?.destroyed ?? true);
   }
 
-  /** The headers that an error takes back. */
+  /** @internal The headers that an error takes back. */
   get successHeaders(): SuccessHeaders {
     return (this.#successHeaders ??= new SuccessHeaders(this.raw));
   }
@@ -108,13 +109,13 @@ export class HttpResponse {
     return this;
   }
 
-  /** Takes what a handler, filter or middleware returned as the body. */
+  /** @internal Takes what a handler, filter or middleware returned as the body. */
   accept(result: unknown): void {
     // `return res.status(202)` means the chain, not a body.
     if (result !== undefined && result !== this && result !== this.raw) this.body = result;
   }
 
-  /** Forgets the answer so far, to make room for an error. */
+  /** @internal Forgets the answer so far, to make room for an error. */
   reset(): void {
     discard(this.body);
     this.#successHeaders?.withdraw();

@@ -10,6 +10,7 @@ export class Metrics {
   #client!: typeof Prom;
   #registry!: Prom.Registry;
 
+  /** @internal */
   constructor(@Inject(METRICS_OPTIONS) private readonly options: MetricsOptions) {}
 
   /** For libraries that take a registry, and to read the figures without the route. */
@@ -37,6 +38,7 @@ export class Metrics {
     return new this.#client.Summary({ ...configuration, registers: [this.#registry] });
   }
 
+  /** @internal */
   async onInit(): Promise<void> {
     this.#client = await loadPeer('prom-client', 'MetricsModule', () => import('prom-client'));
     this.#registry = new this.#client.Registry();
@@ -46,6 +48,7 @@ export class Metrics {
     this.#registry.setDefaultLabels(labels);
   }
 
+  /** @internal */
   onReady(): void {
     if (this.options.process) this.#client.collectDefaultMetrics({ register: this.#registry });
   }

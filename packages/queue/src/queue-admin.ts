@@ -23,6 +23,7 @@ const EMPTY = { paused: false, waiting: 0, scheduled: 0, running: 0, completed: 
 /** Looks at whole queues and their workers, and steers them. What it does holds for every process. */
 @BuiltIn()
 export class QueueAdmin {
+  /** @internal */
   constructor(
     private readonly connections: Connections,
     private readonly settings: QueueSettings,

@@ -21,14 +21,18 @@ type Together = Pick<DispatchOptions, 'transaction'>;
 
 /** A job that has not been dispatched yet, for `batch` and `chain`. */
 export interface PendingJob {
+  /** @internal */
   readonly type: Class<JobHandler>;
+  /** @internal */
   readonly payload: unknown;
+  /** @internal */
   readonly options: DispatchOptions | undefined;
 }
 
 /** Dispatches jobs, and follows them by their ids. */
 @BuiltIn()
 export class Queue {
+  /** @internal */
   constructor(
     private readonly registry: JobRegistry,
     private readonly dispatcher: Dispatcher,

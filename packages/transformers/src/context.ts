@@ -8,6 +8,7 @@ export class TransformContext {
   readonly #scope: Scope;
   #batches: Map<Class, Batch<unknown, unknown>> | undefined;
 
+  /** @internal */
   constructor(injector: Injector, scope: Scope) {
     this.#injector = injector;
     this.#scope = scope;

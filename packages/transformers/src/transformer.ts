@@ -3,10 +3,13 @@ import type { TransformContext } from './context.js';
 
 /** What an include method returns: rows, and the transformer that shapes them. */
 export class Resource {
+  /** @internal */
   constructor(
-    /** One row, or a list of them if `isList`. */
+    /** @internal One row, or a list of them if `isList`. */
     readonly value: unknown,
+    /** @internal */
     readonly type: Class<Transformer<unknown>>,
+    /** @internal */
     readonly isList: boolean,
   ) {}
 }

@@ -21,6 +21,7 @@ type RowOf<X extends Transformer<never>> = Parameters<X['transform']>[0];
 export class Transformers {
   readonly #limits: IncludeLimits;
 
+  /** @internal */
   constructor(
     private readonly injector: Injector,
     private readonly current: CurrentScope,
@@ -41,7 +42,7 @@ export class Transformers {
     return this.#run(type, options, (rendering, level) => rendering.render([...values], level));
   }
 
-  /** The lists of includes are instance fields, so they can be checked only once the transformers are built. */
+  /** @internal The lists of includes are instance fields, so they can be checked only once the transformers are built. */
   onReady(): void {
     for (const binding of this.injector.bindings) {
       if (binding.lifetime !== 'singleton' || !(binding.type?.prototype instanceof Transformer)) continue;

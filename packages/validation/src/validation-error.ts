@@ -29,7 +29,7 @@ export class ValidationError extends ArgumentError {
     this.#limit = limit;
   }
 
-  /** One error that lists the issues of both. */
+  /** @internal One error that lists the issues of both. */
   override combine(other: ArgumentError): ArgumentError {
     return other instanceof ValidationError
       ? new ValidationError([...this.errors, ...other.errors], this.#limit)

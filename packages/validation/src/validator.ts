@@ -36,6 +36,7 @@ export class Validator {
   readonly #unknownKeys: ValidationOptions['unknownKeys'];
   readonly #limits: Limits;
 
+  /** @internal */
   constructor(
     private readonly injector: Injector,
     private readonly report: BootReport,
@@ -54,7 +55,7 @@ export class Validator {
     return check(input, { in: 'input', text: options.text ?? false }, options.scope);
   }
 
-  /** Plans the check of a whole input. Mistakes in the shape are boot problems, blamed on `at`. */
+  /** @internal Plans the check of a whole input. Mistakes in the shape are boot problems, blamed on `at`. */
   compile<T>(shape: Shape<T>, at: string, options?: ShapeOptions): Check<T> {
     if (isSchema(shape)) return compileSchema(shape, this.#limits) as Check<T>;
     const collection = Array.isArray(shape) ? 'array' : undefined;
@@ -74,7 +75,7 @@ export class Validator {
     };
   }
 
-  /** Plans the check of one named value, such as a query parameter. An absent one is `undefined`. */
+  /** @internal Plans the check of one named value, such as a query parameter. An absent one is `undefined`. */
   compileValue(name: string, declaredType: unknown, at: string, options: ValueOptions = {}): Check {
     const described = describeParameter(name, declaredType, options);
     if (!described) this.report.add(valueTypeUnknown(at, name));

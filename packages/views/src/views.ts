@@ -11,6 +11,7 @@ export interface RenderOptions {
 /** Renders templates to strings. */
 @BuiltIn()
 export class Views {
+  /** @internal */
   constructor(private readonly engine: ViewEngine) {}
 
   /** Throws a `TemplateError` if the template is missing or fails. */

@@ -37,6 +37,7 @@ const FLUSH = 1000;
 export class AmqpClient {
   readonly #sending = new Set<Promise<void>>();
 
+  /** @internal */
   constructor(
     private readonly publisher: Publisher,
     private readonly settings: AmqpSettings,
@@ -74,6 +75,7 @@ export class AmqpClient {
     await sending.finally(() => this.#sending.delete(sending));
   }
 
+  /** @internal */
   async onShutdown(): Promise<void> {
     await atMost(FLUSH, Promise.allSettled(this.#sending));
   }

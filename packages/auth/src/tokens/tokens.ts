@@ -30,6 +30,7 @@ type Filter = (where: ExpressionBuilder<AuthTables, typeof TOKENS>) => Expressio
 /** Makes, finds and revokes personal access tokens. */
 @BuiltIn()
 export class Tokens {
+  /** @internal */
   constructor(
     private readonly storage: TokenStorage,
     private readonly settings: AuthSettings,

@@ -7,6 +7,7 @@ import { toPolicy, type Quota } from './policy.js';
 /** Limits by a key that only a handler knows, such as an address in the body. */
 @BuiltIn()
 export class RateLimiter {
+  /** @internal */
   constructor(private readonly meter: Meter) {}
 
   /** Counts one use. Past the limit it throws an `HttpError` 429 with `Retry-After`. */

@@ -8,6 +8,7 @@ export class Environment {
   // Private, so that logging an Environment prints no secret.
   readonly #variables: ReadonlyMap<string, string | undefined>;
 
+  /** @internal */
   constructor(root: string, variables: ReadonlyMap<string, string | undefined>) {
     this.root = root;
     this.#variables = variables;

@@ -21,16 +21,17 @@ export class CurrentScope {
     return scope.get(token);
   }
 
-  /** Starts following scopes through async calls. */
+  /** @internal Starts following scopes through async calls. */
   track(): void {
     this.#storage ??= new AsyncLocalStorage();
   }
 
-  /** Calls `work` with the scope as the current one. With `undefined`, it runs outside any. */
+  /** @internal Calls `work` with the scope as the current one. With `undefined`, it runs outside any. */
   run<S extends Scope | undefined, R>(scope: S, work: (scope: S) => R): R {
     return this.#storage ? this.#storage.run(scope, work, scope) : work(scope);
   }
 
+  /** @internal */
   onShutdown(): void {
     this.#storage?.disable();
   }

@@ -3,6 +3,7 @@ export class Lazy<T> {
   readonly #resolve: () => T;
   #value?: T;
 
+  /** @internal */
   constructor(resolve: () => T) {
     this.#resolve = resolve;
   }

@@ -6,6 +6,7 @@ export type Reader<S = Scope> = (scope: S) => unknown;
 
 /** An error in one argument that should be reported together with those in the others. */
 export abstract class ArgumentError extends Error {
+  /** @internal */
   abstract combine(other: this): ArgumentError;
 }
 

@@ -21,7 +21,7 @@ export class Scope {
   #aborter: AbortController | undefined;
   #ended = false;
 
-  /** A child scope sees the instances that its parent holds. */
+  /** @internal A child scope sees the instances that its parent holds. */
   constructor(injector: Injector, parent?: Scope) {
     this.#injector = injector;
     this.#parent = parent;
@@ -37,7 +37,7 @@ export class Scope {
     return (this.#aborter ??= new AbortController()).signal;
   }
 
-  /** The fields that each log line of this work carries. */
+  /** @internal The fields that each log line of this work carries. */
   get logFields(): Record<string, unknown> {
     return { requestId: this.id };
   }
@@ -59,12 +59,12 @@ export class Scope {
     else this.#instances = { token, instance, next: this.#instances };
   }
 
-  /** True if this work already has an instance of a request-scoped provider. */
+  /** @internal True if this work already has an instance of a request-scoped provider. */
   has(token: InjectionToken): boolean {
     return this.#own(token) !== undefined || (this.#parent?.has(token) ?? false);
   }
 
-  /** The instance that this work already has, if any. Builds nothing. */
+  /** @internal The instance that this work already has, if any. Builds nothing. */
   peek<T>(token: InjectionToken<T>): T | undefined {
     const held = this.#own(token);
     return held ? (held.instance as T) : this.#parent?.peek(token);
@@ -77,16 +77,18 @@ export class Scope {
     if (this.#ended) void this.end();
   }
 
+  /** @internal */
   abort(reason?: unknown): void {
     (this.#aborter ??= new AbortController()).abort(reason);
   }
 
-  /** Runs the clean-ups. Called by whoever began the work; a failure is logged, never thrown. */
+  /** @internal Runs the clean-ups. Called by whoever began the work; a failure is logged, never thrown. */
   end(): MaybePromise<void> {
     this.#ended = true;
     return this.#deferred && this.#cleanUp(this.#deferred);
   }
 
+  /** @internal */
   protected createId(): string {
     return randomUUID();
   }

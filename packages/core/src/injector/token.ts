@@ -2,6 +2,7 @@ import type { AbstractClass } from '../class.js';
 
 /** Names a dependency that has no class of its own: a value, a function or an interface. */
 export class Token<T> {
+  /** @internal */
   declare readonly type?: T;
 
   constructor(readonly name: string) {}

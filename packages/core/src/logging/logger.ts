@@ -14,6 +14,7 @@ export class Logger {
   readonly #pino: () => Pino;
   readonly #fields: () => Fields | undefined;
 
+  /** @internal */
   constructor(pino: () => Pino, fields: () => Fields | undefined) {
     this.#pino = pino;
     this.#fields = fields;
@@ -48,7 +49,7 @@ export class Logger {
     return new Logger(this.#pino, () => ({ ...this.#fields(), ...fields }));
   }
 
-  /** A logger for one request or job, wherever it is called from. */
+  /** @internal A logger for one request or job, wherever it is called from. */
   in(scope: { readonly logFields: Fields }): Logger {
     return new Logger(this.#pino, () => ({ ...this.#fields(), ...scope.logFields }));
   }

@@ -36,6 +36,7 @@ type NamedStep = Step & { name: string };
 /** Applies and undoes the SQL files of the migrations folder. */
 @BuiltIn()
 export class Migrator {
+  /** @internal */
   constructor(
     private readonly databases: Connections,
     @Inject(DATABASE_OPTIONS) private readonly options: DatabaseOptions,
@@ -44,6 +45,7 @@ export class Migrator {
     private readonly logger: Logger,
   ) {}
 
+  /** @internal */
   async onInit(): Promise<void> {
     for (const connection of this.connections) {
       // Nothing else can reach a database in memory, so nothing else could migrate it.
@@ -95,12 +97,12 @@ export class Migrator {
     return [...applied, ...[...files.keys()].map((name) => ({ name, state: 'pending' as const }))];
   }
 
-  /** The default connection, and the named ones that have a folder of migrations. */
+  /** @internal The default connection, and the named ones that have a folder of migrations. */
   get connections(): string[] {
     return this.databases.names.filter((name) => name === 'default' || existsSync(this.folderOf(name)));
   }
 
-  /** Where a connection's files are. */
+  /** @internal Where a connection's files are. */
   folderOf(connection = 'default'): string {
     return resolve(this.env.root, this.options.migrations ?? 'migrations', connection === 'default' ? '' : connection);
   }

@@ -52,6 +52,7 @@ export class CookieJar {
   readonly #secrets: readonly string[];
   readonly #secure: boolean | undefined;
 
+  /** @internal */
   constructor({ options: { cookies = {} } }: HttpSettings, env: Environment, report: BootReport) {
     const listed = env.get('APP_COOKIE_SECRET')?.split(',');
     this.#secrets = [cookies.secret ?? listed?.map((secret) => secret.trim()) ?? []].flat();
@@ -65,6 +66,7 @@ export class CookieJar {
     });
   }
 
+  /** @internal */
   get canSign(): boolean {
     return this.#secrets.length > 0;
   }
@@ -85,7 +87,7 @@ export class CookieJar {
     return verified;
   }
 
-  /** The value of a `Set-Cookie` header. */
+  /** @internal The value of a `Set-Cookie` header. */
   format(name: string, value: string, options: CookieOptions, overTls: boolean): string {
     const { signed, maxAge, path = '/', httpOnly = true, sameSite = 'lax', ...rest } = options;
     const mustBeSecure = sameSite === 'none' || rest.partitioned || /^__(?:host|secure)-/i.test(name);

@@ -3,6 +3,7 @@ import { Annotation, type ClassOrMethodDecorator } from '#core';
 /** A decorator that puts a value on a controller or method, for `ctx.metadata()` to read. */
 export interface MetadataDecorator<T> {
   (value: T): ClassOrMethodDecorator;
+  /** @internal */
   readonly annotation: Annotation<T>;
 }
 

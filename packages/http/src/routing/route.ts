@@ -44,32 +44,42 @@ export class Route {
   readonly path: string;
   readonly name: string | undefined;
   readonly kind: 'http' | 'sse' | 'ws';
-  /** Names the handler, as in `BookController.show`. */
+  /** @internal Names the handler, as in `BookController.show`. */
   readonly at: string;
-  /** What `@HttpCode` set. */
+  /** @internal What `@HttpCode` set. */
   status: number | undefined;
   /** Who may call it, as its guards and decorators describe that. Undefined if none of them does. */
   access: RouteAccess | undefined;
-  /** Keeps it out of API descriptions. */
+  /** @internal Keeps it out of API descriptions. */
   hidden = false;
-  /** The statuses that its decorators may refuse a request with, for API descriptions to list. */
+  /** @internal The statuses that its decorators may refuse a request with, for API descriptions to list. */
   readonly refusals = new Set<number>();
-  /** For the handler of a socket's message, the route that opens the socket. */
+  /** @internal For the handler of a socket's message, the route that opens the socket. */
   readonly handshake: Route | undefined;
+  /** @internal */
   timeout: number;
+  /** @internal */
   readonly body: BodyPlan;
+  /** @internal */
   readonly inputs: RouteInput[] = [];
+  /** @internal */
   readonly pipeline: Required<PipelineOptions>;
+  /** @internal */
   readonly wrappers: Record<Stage, Wrapper[]> = { middleware: [], guards: [], interceptors: [], handler: [] };
+  /** @internal */
   run!: Step;
+  /** @internal */
   rescue!: Rescue;
   readonly #metadata = new Map<unknown, unknown>();
 
+  /** @internal */
   constructor(
+    /** @internal */
     readonly injector: Injector,
     declaration: RouteDeclaration,
+    /** @internal */
     readonly target: MethodRef,
-    /** The controller and those that it is nested in, outermost first. */
+    /** @internal The controller and those that it is nested in, outermost first. */
     readonly controllers: readonly Class[],
     app: PipelineOptions,
   ) {
@@ -90,7 +100,7 @@ export class Route {
     };
   }
 
-  /** Applies the route decorators: those on its guards' classes, then those on its controllers and its method. */
+  /** @internal Applies the route decorators: those on its guards' classes, then those on its controllers and its method. */
   decorate(): void {
     const ofGuards = this.pipeline.guards.flatMap((guard) => (guard ? routeSetUps.all(guard) : []));
     for (const setUp of [...ofGuards, ...this.recorded(routeSetUps)]) setUp(this);
@@ -101,7 +111,7 @@ export class Route {
     this.wrappers[stage].push(wrapper);
   }
 
-  /** Compiles a method of the controller, whose parameters may read this route's request. */
+  /** @internal Compiles a method of the controller, whose parameters may read this route's request. */
   compile(method: string, supply?: InvokerOptions<HttpContext>['supply']): Step {
     return this.injector.get(Invoker).compile<HttpContext>(
       { ...this.target, method },
@@ -115,7 +125,7 @@ export class Route {
     );
   }
 
-  /** Adds a mistake to the boot report. */
+  /** @internal Adds a mistake to the boot report. */
   report(problem: Omit<BootProblem, 'at'> & { at?: string }): void {
     this.injector.get(BootReport).add({ at: this.at, ...problem });
   }
@@ -125,7 +135,7 @@ export class Route {
     return this.#metadata.get(decorator) as T | undefined;
   }
 
-  /** What is recorded on the controllers, outermost first, and then on the method. */
+  /** @internal What is recorded on the controllers, outermost first, and then on the method. */
   recorded<T>(annotation: Annotation<T>): T[] {
     return this.#levels(annotation).flat();
   }

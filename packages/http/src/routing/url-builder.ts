@@ -7,6 +7,7 @@ type Value = string | number | bigint | boolean | Date;
 /** Builds the URLs of named routes. */
 @BuiltIn()
 export class UrlBuilder {
+  /** @internal */
   constructor(private readonly router: Router) {}
 
   /** The path of a route, with its parameters filled in. Values that the path has no place for become the query. */

@@ -12,6 +12,7 @@ export type Locate = () => Buffer | string;
 export class UploadedFile {
   readonly #locate: Locate;
 
+  /** @internal */
   constructor(
     /** The name of the form's field. */
     readonly field: string,

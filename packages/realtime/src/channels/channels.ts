@@ -6,6 +6,7 @@ import { toPacket, type Message } from './packet.js';
 /** Sends messages to connected clients, on this node and on all that share its `CHANNELS_URL`. */
 @BuiltIn()
 export class Channels {
+  /** @internal */
   constructor(private readonly hub: Hub) {}
 
   /** Sends to every client that has joined the channel, and keeps the message for those that reconnect. */
