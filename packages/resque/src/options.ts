@@ -1,5 +1,5 @@
 import { Environment } from '#config';
-import { BuiltIn, Inject, MAX_TIMER, toCount, Token, toMilliseconds, type Duration } from '#core';
+import { BuiltIn, Inject, MAX_TIMER, toBytes, toCount, Token, toMilliseconds, type Duration, type Size } from '#core';
 import { isRedisUrl } from '#redis';
 import { checkWorkedQueue } from './format/names.js';
 
@@ -19,6 +19,8 @@ export interface ResqueOptions {
   interval?: Duration;
   /** How long a silent process keeps its jobs. Default: 30 s. */
   lease?: Duration;
+  /** The largest job, as JSON, that is enqueued or run. Default: 1 MB. */
+  maxPayload?: Size;
 }
 
 export const RESQUE_OPTIONS = new Token<ResqueOptions>('the Resque options');
@@ -33,6 +35,7 @@ export class ResqueSettings {
   readonly concurrency: number;
   readonly interval: number;
   readonly lease: number;
+  readonly maxPayload: number;
 
   constructor(@Inject(RESQUE_OPTIONS) options: ResqueOptions, env: Environment) {
     this.url = options.url ?? env.get('RESQUE_URL', '');
@@ -59,6 +62,7 @@ export class ResqueSettings {
     this.concurrency = toCount(options.concurrency ?? 5, 'concurrency');
     this.interval = toTimer(options.interval ?? '1s', 'interval', 1);
     this.lease = toTimer(options.lease ?? '30s', 'lease', 100);
+    this.maxPayload = toBytes(options.maxPayload ?? '1mb', 'maxPayload');
   }
 }
 

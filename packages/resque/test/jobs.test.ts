@@ -53,6 +53,24 @@ describe.skipIf(!hasRedis)('with node-resque', () => {
   });
 });
 
+describe.skipIf(!hasRedis)('maxPayload', () => {
+  it('refuses to enqueue a larger job, and keeps one that arrives whole in the failed list', async () => {
+    const { push, start, failed, processed } = setting();
+    const seen = [];
+    const { resque } = await start([task(([text]) => seen.push(text))], { maxPayload: 100 });
+    const fits = 'é'.repeat(36);
+    await resque.enqueue('mail', 'Task', fits);
+    await expect(resque.enqueue('mail', 'Task', `${fits}x`)).rejects.toThrow('limit of 100 bytes (maxPayload)');
+    await push('mail', `${fits}x`);
+    await until(async () => expect(await processed()).toBe(2));
+
+    expect(seen).toEqual([fits]);
+    const [{ error, payload }] = await failed();
+    expect(error).toBe('The payload is larger than the limit of 100 bytes (maxPayload)');
+    expect(JSON.parse(Buffer.from(payload.args[0], payload.args[1]).toString()).args).toEqual([`${fits}x`]);
+  });
+});
+
 describe.skipIf(!hasRedis)('a worker', () => {
   it("writes Resque's records, and removes its own at shutdown", async () => {
     const { redis, key, keys, push, start, failed, processed } = setting();

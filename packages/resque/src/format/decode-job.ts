@@ -9,7 +9,11 @@ export class BrokenPayloadError extends Error {
 /** `json` is what records show as `payload`: the stored text itself wherever Resque can read that, so nothing is rounded. */
 export type DecodedJob = { json: string } & ({ name: string; args: unknown[] } | { error: BrokenPayloadError });
 
-export function decodeJob(bytes: Buffer): DecodedJob {
+export function decodeJob(bytes: Buffer, maxPayload: number): DecodedJob {
+  if (bytes.length > maxPayload) {
+    // Parsed, or escaped as text, it could take many times its size.
+    return wrapped(bytes.toString('base64'), 'base64', `is larger than the limit of ${maxPayload} bytes (maxPayload)`);
+  }
   if (!isUtf8(bytes)) return wrapped(bytes.toString('base64'), 'base64', 'is not UTF-8');
   const json = bytes.toString();
   let job: { class?: unknown; args?: unknown } | null;

@@ -1,7 +1,7 @@
 import { findObstacle, MAX_DEPTH } from './portability.js';
 
 /** A job as Resque stores it. Throws for what `JSON.stringify` would silently drop or change. */
-export function encodeJob(className: string, args: unknown[]): string {
+export function encodeJob(className: string, args: unknown[], maxPayload: number): string {
   const parents: object[] = [];
 
   function refuse(path: string, what: string): never {
@@ -25,6 +25,9 @@ export function encodeJob(className: string, args: unknown[]): string {
 
   check(args, 'args');
   const json = JSON.stringify({ class: className, args });
+  if (Buffer.byteLength(json) > maxPayload) {
+    throw new RangeError(`${className} is larger than the limit of ${maxPayload} bytes (maxPayload)`);
+  }
   if (findObstacle(json)) refuse('an argument', 'an integer too large to be exact. Send it as a string');
   return json;
 }

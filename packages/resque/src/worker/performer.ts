@@ -4,6 +4,7 @@ import { RedisUnavailableError } from '#redis';
 import { decodeJob, type DecodedJob } from '../format/decode-job.js';
 import { failedRecord, workingRecord } from '../format/records.js';
 import { Handlers } from '../handlers.js';
+import { ResqueSettings } from '../options.js';
 import { Ledger, type Claim } from './ledger.js';
 import { ResqueScope } from './scope.js';
 
@@ -27,11 +28,12 @@ export class ResquePerformer {
     private readonly current: CurrentScope,
     private readonly reports: WorkReports,
     private readonly logger: Logger,
+    private readonly settings: ResqueSettings,
   ) {}
 
   /** Resolves when the outcome is stored, or when the job has been interrupted and its handler has ended. */
   async perform(claim: Claim): Promise<void> {
-    const job = decodeJob(claim.bytes);
+    const job = decodeJob(claim.bytes, this.settings.maxPayload);
     const scope = new ResqueScope(this.injector, claim.queue, 'name' in job ? job.name.slice(0, 200) : UNKNOWN);
     this.#scopes.add(scope);
     try {
