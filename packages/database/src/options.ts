@@ -9,6 +9,8 @@ export interface DatabaseOptions {
   connections?: Record<string, string>;
   /** For each database: the most connections (default: 10; SQLite has one), and the longest wait for one (5 s). */
   pool?: { max?: number; timeout?: Duration };
+  /** How long a query may wait for PostgreSQL or MySQL before its connection is cut. Default: no limit. */
+  queryTimeout?: Duration;
   /** A query that takes this long is logged, without its parameters. Default: 1 s. */
   slowQuery?: Duration | false;
   /** The folder of the migration files. Default: `'migrations'`. */
@@ -30,14 +32,18 @@ export class DatabaseSettings {
   constructor(@Inject(DATABASE_OPTIONS) options: DatabaseOptions, env: Environment) {
     const { pool = {}, slowQuery = '1s' } = options;
     const max = toCount(pool.max ?? 10, 'pool.max');
-    const wait = Math.min(toMilliseconds(pool.timeout ?? '5s', 'pool.timeout'), MAX_TIMER);
-    const timeout = toCount(wait, 'pool.timeout, in milliseconds,');
+    const timeout = toTimer(pool.timeout ?? '5s', 'pool.timeout');
+    const queryTimeout = options.queryTimeout === undefined ? undefined : toTimer(options.queryTimeout, 'queryTimeout');
     const urls = { default: options.url ?? env.get('DATABASE_URL', 'sqlite:storage/app.db'), ...options.connections };
     this.connections = Object.entries(urls).map(([name, url]) => {
-      return { name, url, dialect: dialectOf(url, name), root: env.root, max, timeout };
+      return { name, url, dialect: dialectOf(url, name), root: env.root, max, timeout, queryTimeout };
     });
     this.slowQuery = slowQuery === false ? Infinity : toMilliseconds(slowQuery, 'slowQuery');
   }
+}
+
+function toTimer(duration: Duration, name: string): number {
+  return toCount(Math.min(toMilliseconds(duration, name), MAX_TIMER), `${name}, in milliseconds,`);
 }
 
 /** Its errors leave the URL out, because it holds the password. */

@@ -3,6 +3,7 @@ import { DatabaseUnavailableError, sql } from 'tenonjs/database';
 import { describe, expect, test, vi } from 'vitest';
 import { DATABASES } from '../../../test/support/databases.js';
 import { startProxy } from '../../../test/support/proxy.js';
+import { serveMigrations } from './migration-app.js';
 import { addAuthor, authorNames, failureOf, openDatabase, openLibrary } from './open-database.js';
 
 const recovered = (db) => vi.waitFor(() => authorNames(db), { timeout: 20_000 });
@@ -50,6 +51,32 @@ for (const { name, available, create } of DATABASES.filter((database) => databas
       await expect(authorNames(db)).rejects.toThrow('did not answer within 1000 ms');
       proxy.restore();
       expect(await recovered(db)).toEqual([]);
+    });
+
+    test('queryTimeout ends a query or a commit on a silent connection, which is then replaced', async () => {
+      const proxy = await startProxy(await create());
+      await openLibrary({ url: proxy.url });
+      const { db } = await openDatabase({ url: proxy.url, queryTimeout: '1s', pool: { max: 1 } });
+      const silent = /lost its connection: a query had no answer within 1000 ms \(queryTimeout\)/;
+      proxy.blackHole();
+      await expect(authorNames(db)).rejects.toThrow(silent);
+      proxy.restore();
+      const uncommitted = db.transaction().execute(async (trx) => {
+        await addAuthor(trx, 'lost');
+        proxy.blackHole();
+      });
+      await expect(uncommitted).rejects.toThrow(silent);
+      proxy.cut();
+      proxy.restore();
+      await addAuthor(db, 'kept');
+      expect(await authorNames(db)).toEqual(['kept']);
+      for await (const row of db.selectFrom('authors').select('name').stream()) expect(row.name).toBe('kept');
+    });
+
+    test('queryTimeout leaves migrations alone', async () => {
+      const files = { '1_slow.sql': `-- up\nSELECT ${name === 'mysql' ? 'sleep' : 'pg_sleep'}(0.3);` };
+      const { migrator } = await serveMigrations(await create(), files, { queryTimeout: 100 });
+      await expect(migrator.migrate()).resolves.toHaveLength(1);
     });
 
     test('a database that is down at boot is named without its password', async () => {

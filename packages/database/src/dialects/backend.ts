@@ -11,6 +11,8 @@ export interface ConnectionSettings {
   readonly max: number;
   /** The longest wait for a connection or a SQLite lock, in milliseconds. */
   readonly timeout: number;
+  /** The longest wait for a server's answer to a query, in milliseconds. */
+  readonly queryTimeout: number | undefined;
 }
 
 /** Kysely's dialect for one kind of database, and what it takes to make that kind behave like the others. */

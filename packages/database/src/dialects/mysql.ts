@@ -1,7 +1,9 @@
-import { CompiledQuery, MysqlDialect, type DatabaseConnection, type MysqlPool } from 'kysely';
+import type { Duplex } from 'node:stream';
+import { CompiledQuery, MysqlDialect, type DatabaseConnection, type MysqlPool, type MysqlPoolConnection } from 'kysely';
 import type { TypeCastField, TypeCastNext } from 'mysql2';
 import { loadPeer } from '#core';
 import type { Backend, ConnectionSettings } from './backend.js';
+import { cutAfter } from './query-timeout.js';
 import { checkScalar, toInteger } from './values.js';
 
 interface MysqlError extends Error {
@@ -30,7 +32,7 @@ export function mysqlBackend(settings: ConnectionSettings): Backend {
 const SESSION = `SET time_zone = '+00:00',
   sql_mode = CONCAT(REPLACE(@@sql_mode, 'NO_BACKSLASH_ESCAPES', ''), ',STRICT_ALL_TABLES')`;
 
-async function openPool({ url, max, timeout }: ConnectionSettings): Promise<MysqlPool> {
+async function openPool({ url, max, timeout, queryTimeout }: ConnectionSettings): Promise<MysqlPool> {
   const { default: mysql } = await loadPeer('mysql2', 'DatabaseModule', () => import('mysql2'));
   const pool = mysql.createPool({
     uri: url,
@@ -46,7 +48,27 @@ async function openPool({ url, max, timeout }: ConnectionSettings): Promise<Mysq
     connection.on('error', () => {});
     connection.query(SESSION, (error) => error && connection.destroy());
   });
-  return pool as unknown as MysqlPool;
+  const plain = pool as unknown as MysqlPool;
+  if (!queryTimeout) return plain;
+  return {
+    end: (done) => plain.end(done),
+    getConnection: (done) =>
+      plain.getConnection((error, connection) => done(error, connection && withQueryTimeout(connection, queryTimeout))),
+  };
+}
+
+function withQueryTimeout(connection: MysqlPoolConnection, queryTimeout: number): MysqlPoolConnection {
+  const { stream: socket } = connection as unknown as { stream: Duplex };
+  function query(sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void) {
+    // A stream of rows goes at its reader's pace.
+    if (!done) return connection.query(sql, values);
+    const spare = cutAfter(queryTimeout, socket);
+    return connection.query(sql, values, (error, result) => {
+      spare();
+      done(error, result);
+    });
+  }
+  return { query, release: () => connection.release() } as MysqlPoolConnection;
 }
 
 function typeCast(field: TypeCastField, next: TypeCastNext): unknown {

@@ -1,7 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { CompiledQuery, PostgresDialect, type DatabaseConnection, type QueryResult } from 'kysely';
+import {
+  CompiledQuery,
+  PostgresDialect,
+  type DatabaseConnection,
+  type PostgresPool,
+  type PostgresPoolClient,
+  type QueryResult,
+} from 'kysely';
+import type { Pool } from 'pg';
 import { loadPeer } from '#core';
 import type { Backend, ConnectionSettings } from './backend.js';
+import { cutAfter } from './query-timeout.js';
 import { toDate, toInteger } from './values.js';
 
 export function postgresBackend(settings: ConnectionSettings): Backend {
@@ -19,7 +28,7 @@ function isLost({ code, message }: NodeJS.ErrnoException): boolean {
   return /^(?:Connection terminated|Client has encountered a connection error)/.test(message);
 }
 
-async function openPool({ url, max, timeout }: ConnectionSettings) {
+async function openPool({ url, max, timeout, queryTimeout }: ConnectionSettings): Promise<PostgresPool> {
   const { default: pg } = await loadPeer('pg', 'DatabaseModule', () => import('pg'));
   const { INT8, DATE, TIMESTAMP } = pg.types.builtins;
   const types = new pg.TypeOverrides();
@@ -36,7 +45,20 @@ async function openPool({ url, max, timeout }: ConnectionSettings) {
     onConnect: (client) => client.query("SET TIME ZONE 'UTC'"),
   });
   // Unheard, the error of a dropped connection ends the process. The pool discards it, and its query fails by itself.
-  return pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+  return queryTimeout ? withQueryTimeout(pool, queryTimeout) : pool;
+}
+
+function withQueryTimeout(pool: Pool, queryTimeout: number): PostgresPool {
+  return {
+    end: () => pool.end(),
+    async connect() {
+      const client = await pool.connect();
+      const query = (sql: string, values: unknown[]) =>
+        client.query(sql, values).finally(cutAfter(queryTimeout, client.connection.stream));
+      return { query, release: (destroy?: boolean) => client.release(destroy) } as unknown as PostgresPoolClient;
+    },
+  };
 }
 
 /** A cursor in SQL spares the user the package pg-cursor, which Kysely's own streaming needs. */

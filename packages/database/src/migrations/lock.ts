@@ -29,8 +29,8 @@ export async function whileLocked<T>(
 ): Promise<T> {
   const { dialect, name } = settings;
   if (dialect === 'sqlite') return onSqlite(connections.get(name), waiting, work);
-  // Not from the app's pool, which must not inherit what a migration has SET.
-  const own = new Database(settings, connections);
+  // Not from the app's pool, which must not inherit what a migration has SET. A migration may rightly take long.
+  const own = new Database({ ...settings, queryTimeout: undefined }, connections);
   try {
     return await own.connection().execute(async (session) => {
       const query = sql<{ taken: unknown }>`SELECT ${TRY_LOCK[dialect]} AS taken`;
