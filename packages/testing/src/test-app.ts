@@ -5,8 +5,8 @@ import { HttpServer } from '#http';
 /** Kept in memory unless the test or the real environment names a place: the one in `.env` holds a developer's data. */
 const STORES = ['DATABASE_URL', 'QUEUE_URL'];
 
-/** As `STORES`. These are in memory by default, so it is enough to blank them. */
-const CACHES = ['CACHE_URL', 'RATE_LIMIT_URL'];
+/** As `STORES`, but blanked: each is in memory by default, or has no default and must be named by the test. */
+const SERVERS = ['CACHE_URL', 'RATE_LIMIT_URL', 'CHANNELS_URL', 'AMQP_URL', 'RESQUE_URL'];
 
 /** An app that is listening on a port of its own. */
 export interface TestApp extends Application {
@@ -19,7 +19,7 @@ export async function createTestApp(type: Class, options: CreateAppOptions = {})
   const env = { ...options.env };
   const named = (name: string) => (name in env ? env[name] : process.env[name]);
   for (const name of STORES) env[name] = named(name) || 'sqlite::memory:';
-  for (const name of CACHES) env[name] = named(name) ?? '';
+  for (const name of SERVERS) env[name] = named(name) ?? '';
   const compiled = await compileApp(type, { ...options, env, envDefaults: { LOG_LEVEL: 'warn' } });
   await compiled.kernel.start(compiled.shutdownTimeout);
   const app = new Application(compiled);

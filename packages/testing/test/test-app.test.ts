@@ -74,13 +74,13 @@ test('storage is in memory, even where .env names a place, unless the test names
   expect(app.get(Environment).get('QUEUE_URL')).toBe('sqlite:chosen.db');
 });
 
-test('the cache and its counters are not those that .env names', async () => {
-  const root = temporaryFolder({ '.env': 'CACHE_URL=redis://127.0.0.1\nRATE_LIMIT_URL=redis://127.0.0.1' });
-  const { app } = await boot({ root });
-  for (const name of ['CACHE_URL', 'RATE_LIMIT_URL']) {
-    expect(app.get(Environment).get(name, 'memory:')).toBe(process.env[name] ?? 'memory:');
-  }
-});
+test.each(['CACHE_URL', 'RATE_LIMIT_URL', 'CHANNELS_URL', 'AMQP_URL', 'RESQUE_URL'])(
+  '%s is not taken from .env',
+  async (name) => {
+    const { app } = await boot({ root: temporaryFolder({ '.env': `${name}=memory:` }) });
+    expect(app.get(Environment).get(name)).toBe(process.env[name]);
+  },
+);
 
 test('it listens at its url, and takes no signals', async () => {
   const listeners = process.listenerCount('SIGTERM');
