@@ -27,7 +27,7 @@ const BY_HAND = {
   'src/main.ts': `
     import { Length } from 'class-validator';
     import { App, Body, Controller, createApp, Injectable, Post } from 'tenonjs';
-    import { QueueDashboard } from 'tenonjs/queue';
+    import { QueueDashboardModule } from 'tenonjs/queue';
 
     class Visitor {
       @Length(1, 20) name!: string;
@@ -57,7 +57,7 @@ const BY_HAND = {
       }
     }
 
-    @App({ controllers: [Greetings], imports: [QueueDashboard.configure({ guards: [Anyone] })] })
+    @App({ controllers: [Greetings], imports: [QueueDashboardModule.configure({ guards: [Anyone] })] })
     class Hello {}
 
     const app = await createApp(Hello);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { App } from 'tenonjs';
 import { OpenApiModule } from 'tenonjs/openapi';
-import { QueueDashboard, QueueModule } from 'tenonjs/queue';
+import { QueueDashboardModule, QueueModule } from 'tenonjs/queue';
 import { AdminLoginGuard } from './admin/admin-login.guard.js';
 import { AuthorsModule } from './authors/authors.module.js';
 import { BooksModule } from './books/books.module.js';
@@ -15,7 +15,7 @@ import { StockModule } from './stock/stock.module.js';
   imports: [
     OpenApiModule.configure({ title: 'Bookshop' }),
     QueueModule,
-    QueueDashboard.configure({ path: '/admin/queues', guards: [AdminLoginGuard] }),
+    QueueDashboardModule.configure({ path: '/admin/queues', guards: [AdminLoginGuard] }),
     AuthorsModule,
     BooksModule,
     CoversModule,

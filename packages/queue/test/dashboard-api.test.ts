@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from 'tenonjs';
-import { QueueDashboard, QueueModule } from 'tenonjs/queue';
+import { QueueDashboardModule, QueueModule } from 'tenonjs/queue';
 import { openSse } from 'tenonjs/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { QUEUE_BACKENDS } from '../../../test/support/queue-backends.js';
@@ -11,9 +11,9 @@ const LATER = { delay: '1h' } as const;
 
 describe('access', () => {
   test.each([
-    ['no options', QueueDashboard],
-    ['no guards', QueueDashboard.configure({ path: '/queues' } as never)],
-    ['an empty list', QueueDashboard.configure({ guards: [] })],
+    ['no options', QueueDashboardModule],
+    ['no guards', QueueDashboardModule.configure({ path: '/queues' } as never)],
+    ['an empty list', QueueDashboardModule.configure({ guards: [] })],
   ])('it does not boot with %s', async (_, dashboard) => {
     const imports = [QueueModule.configure(await QUEUE_BACKENDS[0].create()), dashboard];
     expect(await bootProblems({ imports })).toMatchObject([{ code: 'TENON_UNGUARDED_DASHBOARD' }]);
@@ -22,7 +22,7 @@ describe('access', () => {
   test('nor with a guard that a circular import left undefined', async () => {
     const imports = [
       QueueModule.configure(await QUEUE_BACKENDS[0].create()),
-      QueueDashboard.configure({ guards: [undefined] }),
+      QueueDashboardModule.configure({ guards: [undefined] }),
     ];
     expect((await bootProblems({ imports }))[0].code).toBe('TENON_UNDEFINED_CLASS');
   });

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { HttpContext, Injectable, type AppOptions } from 'tenonjs';
-import { Cron, Job, JobContext, Queue, QueueAdmin, QueueDashboard, QueueModule } from 'tenonjs/queue';
+import { Cron, Job, JobContext, Queue, QueueAdmin, QueueDashboardModule, QueueModule } from 'tenonjs/queue';
 import { expect } from 'vitest';
 import { QUEUE_BACKENDS } from '../../../test/support/queue-backends.js';
 import { serve } from '../../../test/support/serve.js';
@@ -69,7 +69,7 @@ export async function serveDashboard(
     {
       imports: [
         QueueModule.configure({ ...store, connections, worker: { id: 'web-1', version: '1.4.0' } }),
-        QueueDashboard.configure({ path, guards: [StaffGuard] }),
+        QueueDashboardModule.configure({ path, guards: [StaffGuard] }),
       ],
       providers: [Welcome, Charge, Deliver, Export, Reports],
       ...options,

@@ -23,9 +23,9 @@ class GuardCheck {
     if (this.guarded) return;
     this.report.add({
       code: 'TENON_UNGUARDED_DASHBOARD',
-      at: 'QueueDashboard',
+      at: 'QueueDashboardModule',
       message: 'It has no guard, so anyone could read payloads and delete jobs.',
-      fix: 'Import QueueDashboard.configure({ guards: [AdminGuard] }).',
+      fix: 'Import QueueDashboardModule.configure({ guards: [AdminGuard] }).',
     });
   }
 }
@@ -36,12 +36,12 @@ class GuardCheck {
   providers: [{ provide: GUARDED, useValue: false }],
   extensions: [GuardCheck],
 })
-export class QueueDashboard {
+export class QueueDashboardModule {
   static configure(options: QueueDashboardOptions): ModuleImport {
     const { path = '/queues', guards }: Partial<QueueDashboardOptions> = options ?? {};
     const guarded = Array.isArray(guards) && guards.length > 0;
     return {
-      imports: [QueueDashboard],
+      imports: [QueueDashboardModule],
       controllers: guarded ? [dashboardController(path, guards)] : [],
       providers: [{ provide: GUARDED, useValue: guarded }],
     };
