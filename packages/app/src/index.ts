@@ -13,13 +13,17 @@ export {
   Optional,
   Token,
   type BootProblem,
+  type Class,
   type Duration,
+  type InjectableOptions,
   type InjectionToken,
   type LifecycleHooks,
   type LoggerOptions,
+  type LogLevel,
   type ModuleImport,
   type ModuleOptions,
   type Provider,
+  type ProviderScope,
   type Scope,
   type Size,
 } from '#core';
@@ -32,7 +36,9 @@ export {
   PickType,
   ValidationError,
   Validator,
+  type Shape,
   type ShapeOptions,
+  type ValidateOptions,
   type ValidationIssue,
   type ValidationOptions,
   type ValueOptions,
@@ -86,23 +92,29 @@ export {
   UseInterceptors,
   UseMiddleware,
   UserAgent,
+  type CompressionOptions,
   type ConnectMiddleware,
-  type CorsOptions,
+  type ControllerOptions,
   type CookieOptions,
+  type CorsOptions,
   type ErrorFilter,
   type FileOptions,
   type Guard,
   type HealthCheck,
   type HealthOptions,
+  type HttpErrorOptions,
   type HttpOptions,
   type Interceptor,
   type ListenOptions,
+  type MetadataDecorator,
   type Middleware,
   type Next,
   type Problem,
   type Route,
+  type RouteAccess,
   type RouteOptions,
   type SendFileOptions,
+  type StaticOptions,
 } from '#http';
 
 export {
@@ -115,6 +127,8 @@ export {
   type PageMeta,
   type Resource,
   type TransformerOptions,
+  type TransformOptions,
+  type TransformWithOptions,
 } from '#transformers';
 
 export {
@@ -126,6 +140,7 @@ export {
   SseStream,
   type Message,
   type RealtimeOptions,
+  type SseOptions,
 } from '#realtime';
 
-export { Event, Events, ListensTo, type EmitOptions, type QueueChoice } from '#events';
+export { Event, Events, ListensTo, type EmitOptions, type QueueChoice, type QueuedListenerOptions } from '#events';

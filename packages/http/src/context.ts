@@ -20,7 +20,6 @@ export class HttpContext extends Scope {
   /** @internal */
   constructor(
     injector: Injector,
-    /** @internal */
     readonly route: Route,
     readonly request: HttpRequest,
     readonly response: HttpResponse,

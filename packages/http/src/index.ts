@@ -14,6 +14,7 @@ export {
 } from './errors/http-error.js';
 export { toProblem, type Problem } from './errors/problem.js';
 export type { SendFileOptions } from './files/send-file.js';
+export type { StaticOptions } from './files/static-files.js';
 export { compileOriginTest } from './features/allowed-origins.js';
 export type { CorsOptions } from './features/cors.js';
 export type { HealthCheck, HealthOptions } from './features/health-checks.js';
@@ -23,6 +24,7 @@ export type { Fields, FieldValue } from './input/fields.js';
 export { parseJson } from './input/json.js';
 export { HttpModule } from './module.js';
 export { HttpSettings, type HttpOptions, type PipelineOptions } from './options.js';
+export type { CompressionOptions } from './output/compression.js';
 export { Header } from './output/header-decorator.js';
 export { holdsStream } from './output/body-kinds.js';
 export { toJson } from './output/json.js';

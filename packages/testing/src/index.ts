@@ -1,4 +1,5 @@
 export { drainQueues, type DrainOptions } from './drain-queues.js';
+export type { WaitOptions } from './inbox.js';
 export { openSse, type OpenSseOptions, type ReceivedEvent, type SseClient } from './open-sse.js';
 export { openWs, type OpenWsOptions, type ReceivedFrame, type WsClient } from './open-ws.js';
 export { recordEvents, type EventRecord, type RecordEventsOptions } from './record-events.js';

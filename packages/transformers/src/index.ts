@@ -3,6 +3,6 @@ export { offeredBy } from './includes.js';
 export { Loader } from './loader.js';
 export { TRANSFORMER_OPTIONS, type TransformerOptions } from './options.js';
 export { Page, type PageMeta } from './page.js';
-export { transformedWith, TransformWith } from './transform-with.js';
+export { transformedWith, TransformWith, type TransformWithOptions } from './transform-with.js';
 export { Transformer, type Resource } from './transformer.js';
 export { Transformers, type TransformOptions } from './transformers.js';
