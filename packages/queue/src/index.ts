@@ -10,5 +10,5 @@ export { QueueModule } from './module.js';
 export type { QueueLimits, QueueOptions } from './options.js';
 export { QueueAdmin, type QueueStats } from './queue-admin.js';
 export { Queue, type PendingJob } from './queue.js';
-export type { WorkerCommand, WorkerStatus } from './worker/roster.js';
+export type { ThroughputMinute, WorkerCommand, WorkerStatus } from './worker/roster.js';
 export { runWorker } from './worker/run-worker.js';

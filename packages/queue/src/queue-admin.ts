@@ -5,7 +5,7 @@ import { JOB_STATES, type JobList, type QueueCounts } from './drivers/driver.js'
 import { toStatus, type JobStatus } from './job-status.js';
 import { QueueSettings } from './options.js';
 import { checkQueueName } from './queue-names.js';
-import { Roster, type Minute, type WorkerCommand, type WorkerStatus } from './worker/roster.js';
+import { Roster, type ThroughputMinute, type WorkerCommand, type WorkerStatus } from './worker/roster.js';
 
 /** How many jobs a queue has in each state. */
 export interface QueueStats extends QueueCounts {
@@ -102,7 +102,7 @@ export class QueueAdmin {
   }
 
   /** How many attempts completed and failed in each of the last 60 minutes, oldest first. */
-  throughput(): Promise<Minute[]> {
+  throughput(): Promise<ThroughputMinute[]> {
     return this.roster.throughput();
   }
 

@@ -48,10 +48,13 @@ onEachBackend((backend) => {
     await admin.tellWorker('w', 'resume');
     await queue.result(id);
 
+    expect(await admin.workers()).toMatchObject([{ startedAt: expect.any(Date), seenAt: expect.any(Date) }]);
     await admin.tellWorker('w', 'stop');
     await listed();
     expect(runs).toHaveLength(1);
-    expect((await admin.throughput()).filter(({ completed }) => completed)).toMatchObject([{ completed: 1 }]);
+    expect((await admin.throughput()).filter(({ completed }) => completed)).toMatchObject([
+      { at: expect.any(Date), completed: 1 },
+    ]);
   });
 
   test('shutdown finishes the jobs that run, and starts no more', async () => {

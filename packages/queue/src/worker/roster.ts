@@ -15,17 +15,20 @@ export interface WorkerStatus {
   queues: string[];
   /** How many jobs it is running. */
   running: number;
-  /** Epoch milliseconds. */
-  startedAt: number;
-  seenAt: number;
+  startedAt: Date;
+  seenAt: Date;
 }
 
-/** The attempts that ended in the minute that starts `at`, in epoch milliseconds. */
-export interface Minute {
-  at: number;
+/** The attempts that ended in the minute that starts `at`. */
+export interface ThroughputMinute {
+  at: Date;
   completed: number;
   failed: number;
 }
+
+/** The board holds times as epoch milliseconds. */
+type Stored<T> = { [K in keyof T]: T[K] extends Date ? number : T[K] };
+type Minute = Stored<ThroughputMinute>;
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -62,7 +65,7 @@ export class Roster {
   }
 
   /** Enters this worker, if it has changed or is about to expire, and takes the command that waits for it. */
-  async checkIn(status: Omit<WorkerStatus, 'seenAt'>): Promise<WorkerCommand | undefined> {
+  async checkIn(status: Omit<Stored<WorkerStatus>, 'seenAt'>): Promise<WorkerCommand | undefined> {
     const entry = JSON.stringify(status);
     const now = Date.now();
     if (entry !== this.#lastEntry || now - this.#enteredAt > PRESENCE / 3) {
@@ -84,7 +87,10 @@ export class Roster {
   }
 
   async workers(): Promise<WorkerStatus[]> {
-    const workers = (await this.#board.values('worker:')).map((entry) => JSON.parse(entry) as WorkerStatus);
+    const workers = (await this.#board.values('worker:')).map((entry) => {
+      const worker = JSON.parse(entry) as Stored<WorkerStatus>;
+      return { ...worker, startedAt: new Date(worker.startedAt), seenAt: new Date(worker.seenAt) };
+    });
     return workers.sort((a, b) => a.id.localeCompare(b.id));
   }
 
@@ -95,7 +101,7 @@ export class Roster {
     return true;
   }
 
-  async throughput(): Promise<Minute[]> {
+  async throughput(): Promise<ThroughputMinute[]> {
     const first = thisMinute() - HOUR + MINUTE;
     const minutes = Array.from({ length: 60 }, (_, index) => ({ at: first + index * MINUTE, completed: 0, failed: 0 }));
     for (const entry of await this.#board.values('tally:')) {
@@ -104,7 +110,7 @@ export class Roster {
         if (minute) Object.assign(minute, { completed: minute.completed + completed, failed: minute.failed + failed });
       }
     }
-    return minutes;
+    return minutes.map((minute) => ({ ...minute, at: new Date(minute.at) }));
   }
 
   #tally(field: 'completed' | 'failed'): void {

@@ -38,7 +38,7 @@ function chart(minutes) {
     return svg(
       'g',
       {},
-      svg('title', {}, `${CLOCK.format(at)}: ${count(completed)} completed, ${count(failed)} failed`),
+      svg('title', {}, `${CLOCK.format(new Date(at))}: ${count(completed)} completed, ${count(failed)} failed`),
       bar('column', 0, top),
       bar('completed', 0, completed),
       bar('failed', completed, failed),
@@ -69,6 +69,6 @@ function chart(minutes) {
     ),
     labels('scale', [top, top / 2, 0].map(count)),
     svg('svg', frame, lines, bars),
-    labels('clock', [...[0, 20, 40].map((index) => CLOCK.format(minutes[index].at)), 'now']),
+    labels('clock', [...[0, 20, 40].map((index) => CLOCK.format(new Date(minutes[index].at))), 'now']),
   );
 }
