@@ -5,7 +5,7 @@ import type { RateLimitOptions } from './limits/policy.js';
 
 const OUTAGE_RULES = ['local', 'allow', 'refuse'] as const;
 
-/** The options of `CacheModule`. A variable wins over an option. */
+/** The options of `CacheModule`. An option wins over its variable. */
 export interface CacheOptions {
   /** `CACHE_URL`: `memory:` (the default), `redis://…` or `rediss://…`. */
   url?: string;
@@ -49,15 +49,15 @@ export class CacheSettings {
 
   constructor(@Inject(CACHE_OPTIONS) options: CacheOptions, env: Environment) {
     const { rateLimits = {} } = options;
-    const url = (variable: string, fallback: string) => {
-      const text = env.get(variable, fallback);
+    const url = (option: string | undefined, variable: string, fallback: string) => {
+      const text = option ?? env.get(variable, fallback);
       if (text === 'memory:' || isRedisUrl(text)) return text;
       const rule = 'must be memory:, redis://host:6379/0 or rediss://host:6379/0, with any password percent-encoded';
       throw new RangeError(`${variable}, or the url option that stands for it, ${rule}`);
     };
-    const cache = url('CACHE_URL', options.url ?? 'memory:');
-    this.#urls = { cache, limits: url('RATE_LIMIT_URL', rateLimits.url ?? cache) };
-    this.namespace = toName(env.get('CACHE_NAMESPACE', options.namespace ?? 'default'), 'The namespace of the cache');
+    const cache = url(options.url, 'CACHE_URL', 'memory:');
+    this.#urls = { cache, limits: url(rateLimits.url, 'RATE_LIMIT_URL', cache) };
+    this.namespace = toName(options.namespace ?? env.get('CACHE_NAMESPACE', 'default'), 'The namespace of the cache');
     this.maxSize = toCount(toBytes(options.maxSize ?? '64mb', 'maxSize'), 'maxSize');
     this.maxEntries = toCount(options.maxEntries ?? 10_000, 'maxEntries');
     this.maxValueSize = toBytes(options.maxValueSize ?? '8mb', 'maxValueSize');

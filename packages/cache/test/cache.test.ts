@@ -130,6 +130,13 @@ describe('at boot', () => {
     expect(JSON.stringify(problems)).not.toContain('secret');
   });
 
+  it('prefers an option to its variable', async () => {
+    const options = { url: 'memory:', namespace: 'shop', rateLimits: { url: 'memory:' } };
+    const env = { CACHE_URL: 'wrong', CACHE_NAMESPACE: 'a b', RATE_LIMIT_URL: 'wrong' };
+    const { app } = await serve({ imports: [CacheModule.configure(options)] }, { env });
+    expect(await app.get(Cache).set('a', 1, '1m')).toBe(true);
+  });
+
   it('asks for the module', async () => {
     @Controller()
     class Pages {
