@@ -269,6 +269,12 @@ describe.skipIf(!hasRedis)('Redis', () => {
   });
 });
 
+test('an option wins over its variable', async () => {
+  const env = { CHANNELS_URL: 'wrong', CHANNELS_NAMESPACE: 'shop' };
+  const problems = await bootProblems({ realtime: { url: 'memory:', namespace: 'a}b' } }, { env });
+  expect(problems).toMatchObject([{ at: 'realtime.namespace' }]);
+});
+
 test.for([
   ['CHANNELS_URL', 'amqp://user:secret@127.0.0.1'],
   ['CHANNELS_URL', 'redis://:secret%@127.0.0.1'],

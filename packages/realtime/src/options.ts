@@ -2,9 +2,9 @@ import { toBytes, toCount, toMilliseconds, type Duration, type Size } from '#cor
 
 /** The `realtime` options of an app. */
 export interface RealtimeOptions {
-  /** Where channels live, unless `CHANNELS_URL` is set: `memory:` (the default), `redis://…` or `rediss://…`. */
+  /** Where channels live: `memory:`, `redis://…` or `rediss://…`. Default: `CHANNELS_URL`, else `memory:`. */
   url?: string;
-  /** Keeps apart the apps that share a Redis server, unless `CHANNELS_NAMESPACE` is set. Default: `default`. */
+  /** Keeps apart the apps that share a Redis server. Default: `CHANNELS_NAMESPACE`, else `'default'`. */
   namespace?: string;
   /** How often an idle stream gets a comment. Default: 15 s. */
   heartbeat?: Duration;
