@@ -1,6 +1,6 @@
-import { Controller, Get, Injectable, UnauthorizedError, UseGuards } from 'tenonjs';
+import { Controller, Get, Injectable, OnSSEConnection, Sse, UnauthorizedError, UseGuards } from 'tenonjs';
 import { CacheModule, RateLimit, RateLimiter } from 'tenonjs/cache';
-import { openWs } from 'tenonjs/testing';
+import { openSse, openWs } from 'tenonjs/testing';
 import { Gateway, OnMessage } from 'tenonjs/ws';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { bootProblems } from '../../../test/support/serve.js';
@@ -45,6 +45,32 @@ async function site(options, limits, http = {}) {
 
 describe.for(drivers)('@RateLimit on $name', ({ available, place }) => {
   beforeEach(({ skip }) => skip(!available));
+  it.for([
+    ['address', {}],
+    ['key', { key: () => 'ada' }],
+  ])('counts the openings of a stream by %s, and refuses one before it begins', async ([, by]) => {
+    const opened = vi.fn();
+    @Controller()
+    class Feed {
+      @Sse('/feed') @RateLimit(minute(1, by)) *feed() {
+        yield* [{ data: 'a' }, { data: 'b' }];
+      }
+      @OnSSEConnection() connected() {
+        opened();
+      }
+    }
+    const { app, http } = await serveCache(place(), { controllers: [Feed] });
+    const stream = await openSse(app, '/feed');
+    expect(stream.headers.ratelimit).toContain(';r=0;');
+    expect(await stream.rest()).toMatchObject([{ data: 'a' }, { data: 'b' }]);
+    await http
+      .get('/feed')
+      .expect(429)
+      .expect('content-type', /problem\+json/)
+      .expect('retry-after', /^\d+$/);
+    expect(opened).toHaveBeenCalledOnce();
+  });
+
   it('refuses past the limit, on each route apart, and says for how long', async () => {
     const { http } = await site(place(), [minute(2)]);
     await http

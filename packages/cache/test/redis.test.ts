@@ -47,6 +47,23 @@ describe.skipIf(!hasRedis)('several nodes', () => {
     expect(await other.get('k')).toBe('new');
   });
 
+  it('take over a computation whose process has died', { timeout: 60_000 }, async () => {
+    const place = onRedis();
+    const nodes = await times(2, async () => (await serveCache(place)).cache);
+    const doomed = startFixture('stuck-computation', {
+      env: { CACHE_URL: REDIS_URL, CACHE_NAMESPACE: place.namespace },
+    });
+    await doomed.printed(/computing/);
+    const compute = vi.fn(() => doomed.child.signalCode);
+    const waiting = times(6, (index) => nodes[index % 2].remember('report', '1m', compute));
+    // Answered after the nodes' first questions, so by now they know of the claim.
+    await Promise.all(nodes.map((node) => node.get('report')));
+    doomed.child.kill('SIGKILL');
+    expect(await waiting).toEqual(Array(6).fill('SIGKILL'));
+    expect(compute).toHaveBeenCalledOnce();
+    expect(await nodes[0].get('report')).toBe('SIGKILL');
+  });
+
   it('let exactly the limit through two processes', { timeout: 60_000 }, async () => {
     const env = { CACHE_URL: REDIS_URL, CACHE_NAMESPACE: redisNamespace() };
     const urls = await times(2, () => startFixture('rate-limited', { env }).url());
