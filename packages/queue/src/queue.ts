@@ -58,7 +58,10 @@ export class Queue {
     return { type, payload, options };
   }
 
-  /** Dispatches many jobs in one go. If one is refused, none is stored. */
+  /**
+   * Dispatches many jobs in one go, after checking them all. Unless they share a `transaction` or one SQLite connection,
+   * a backend that fails meanwhile may have stored some of them.
+   */
   async batch(jobs: readonly PendingJob[], options?: Together): Promise<string[]> {
     return this.dispatcher.store(await this.#prepare(jobs, options), options?.transaction);
   }
