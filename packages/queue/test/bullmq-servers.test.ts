@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { hasPostgres, queryPostgres } from '../../../test/support/postgres.js';
@@ -15,8 +16,18 @@ import {
   work,
 } from '../../../test/support/queue-driver.js';
 import { connectRedis, hasRedisServer, startRedis } from '../../../test/support/redis.js';
+import { BULLMQ_VERSION } from '../src/drivers/bullmq/server.js';
 
 const [, , postgres] = QUEUE_BACKENDS;
+
+test('the peer range and the install lines allow only the BullMQ that these tests run on', () => {
+  const read = (file: string) => readFileSync(new URL(`../../../${file}`, import.meta.url), 'utf8');
+  expect(JSON.parse(read('node_modules/bullmq/package.json')).version).toBe(BULLMQ_VERSION);
+  expect(JSON.parse(read('package.json')).peerDependencies.bullmq).toBe(BULLMQ_VERSION);
+  expect(new Set(read('docs/queue-servers.md').match(/(?<=install bullmq)\S*/g))).toEqual(
+    new Set([`@${BULLMQ_VERSION}`]),
+  );
+});
 
 describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue on $name', (backend) => {
   beforeEach(({ skip }) => skip(!backend.available));

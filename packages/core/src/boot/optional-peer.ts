@@ -1,7 +1,12 @@
 import { BootError } from './boot-error.js';
 
-/** Loads an optional peer dependency. A missing one is a boot error that gives the install line. */
-export async function loadPeer<T>(name: string, neededBy: string, load: () => Promise<T>): Promise<T> {
+/** Loads an optional peer dependency. A missing one is a boot error that gives the install line, with `version` if no other will do. */
+export async function loadPeer<T>(
+  name: string,
+  neededBy: string,
+  load: () => Promise<T>,
+  version?: string,
+): Promise<T> {
   try {
     return await load();
   } catch (cause) {
@@ -12,7 +17,7 @@ export async function loadPeer<T>(name: string, neededBy: string, load: () => Pr
         code: 'TENON_MISSING_PACKAGE',
         at: neededBy,
         message: `The package "${name}" is not installed.`,
-        fix: `npm install ${name}`,
+        fix: `npm install ${name}${version ? `@${version}` : ''}`,
       },
     ]);
   }

@@ -17,14 +17,14 @@ import type {
 import { BullMqConsumer } from './consumer.js';
 import { addressOf, escapeName, finishedStateOf, isRefusal, toStoredJob, unescapeName } from './job-format.js';
 import { Producer } from './producer.js';
-import type { BullMq, Server } from './server.js';
+import { BULLMQ_VERSION, type BullMq, type Server } from './server.js';
 
 /** However many queues are worked, their failures are logged no more often than this. */
 const QUIET = 30_000;
 
 /** Connects to Redis or PostgreSQL, and makes or upgrades what the queue keeps there. */
 export async function openBullMqDriver(options: DriverOptions): Promise<QueueDriver> {
-  const bullmq = await loadPeer('bullmq', 'A queue on Redis or PostgreSQL', () => import('bullmq'));
+  const bullmq = await loadPeer('bullmq', 'A queue on Redis or PostgreSQL', () => import('bullmq'), BULLMQ_VERSION);
   const open = options.url.startsWith('redis')
     ? (await import('./redis/redis-server.js')).openRedisServer
     : (await import('./postgres/postgres-server.js')).openPostgresServer;

@@ -6,6 +6,9 @@ export type BullMq = typeof import('bullmq');
 export type BackendOptions = Omit<WorkerOptions, 'connection'>;
 export type FinishedState = 'completed' | 'dead' | 'cancelled';
 
+/** The driver reads and writes BullMQ's keys and tables, which any release may change. So only this one is a peer. */
+export const BULLMQ_VERSION = '6.7.12';
+
 /** The version of what Tenon keeps in and beside BullMQ's keys and tables. */
 export const FORMAT = 1;
 
