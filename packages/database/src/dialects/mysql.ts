@@ -1,9 +1,8 @@
-import type { Duplex } from 'node:stream';
-import { CompiledQuery, MysqlDialect, type DatabaseConnection, type MysqlPool, type MysqlPoolConnection } from 'kysely';
+import { CompiledQuery, MysqlDialect, type DatabaseConnection, type MysqlPool } from 'kysely';
 import type { TypeCastField, TypeCastNext } from 'mysql2';
 import { loadPeer } from '#core';
 import type { Backend, ConnectionSettings } from './backend.js';
-import { cutAfter } from './query-timeout.js';
+import { forKysely } from './mysql-connection.js';
 import { checkScalar, toInteger } from './values.js';
 
 interface MysqlError extends Error {
@@ -48,27 +47,11 @@ async function openPool({ url, max, timeout, queryTimeout }: ConnectionSettings)
     connection.on('error', () => {});
     connection.query(SESSION, (error) => error && connection.destroy());
   });
-  const plain = pool as unknown as MysqlPool;
-  if (!queryTimeout) return plain;
   return {
-    end: (done) => plain.end(done),
+    end: (done) => pool.end(done),
     getConnection: (done) =>
-      plain.getConnection((error, connection) => done(error, connection && withQueryTimeout(connection, queryTimeout))),
+      pool.getConnection((error, connection) => done(error, connection && forKysely(connection, queryTimeout))),
   };
-}
-
-function withQueryTimeout(connection: MysqlPoolConnection, queryTimeout: number): MysqlPoolConnection {
-  const { stream: socket } = connection as unknown as { stream: Duplex };
-  function query(sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void) {
-    // A stream of rows goes at its reader's pace.
-    if (!done) return connection.query(sql, values);
-    const spare = cutAfter(queryTimeout, socket);
-    return connection.query(sql, values, (error, result) => {
-      spare();
-      done(error, result);
-    });
-  }
-  return { query, release: () => connection.release() } as MysqlPoolConnection;
 }
 
 function typeCast(field: TypeCastField, next: TypeCastNext): unknown {
