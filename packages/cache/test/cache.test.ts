@@ -1,7 +1,7 @@
 import { Controller, Get } from 'tenonjs';
-import { CacheModule, CacheResponse, RateLimit } from 'tenonjs/cache';
+import { Cache, CacheModule, CacheResponse, RateLimit } from 'tenonjs/cache';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
-import { bootProblems } from '../../../test/support/serve.js';
+import { bootProblems, serve } from '../../../test/support/serve.js';
 import { drivers, gate, serveCache, times } from './drivers.js';
 
 describe.for(drivers)('Cache on $name', ({ available, place }) => {
