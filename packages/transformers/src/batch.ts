@@ -1,5 +1,8 @@
 import type { MaybePromise } from '#core';
 
+/** A loader most often binds each key to one query, and SQLite takes 32,766 parameters. */
+const MAX_KEYS = 10_000;
+
 /** Gathers the keys that one loader is asked for within a tick. Unlike DataLoader, it makes one promise a key, not one a call. */
 export class Batch<K, V> {
   readonly #values = new Map<K, Promise<V | null>>();
@@ -24,6 +27,14 @@ export class Batch<K, V> {
     const keys = this.#keys;
     this.#keys = [];
     this.#found = undefined;
-    return this.loadMany(keys);
+    return keys.length > MAX_KEYS ? this.#loadInParts(keys) : this.loadMany(keys);
+  }
+
+  async #loadInParts(keys: readonly K[]): Promise<ReadonlyMap<K, V>> {
+    const found = new Map<K, V>();
+    for (let from = 0; from < keys.length; from += MAX_KEYS) {
+      for (const [key, value] of await this.loadMany(keys.slice(from, from + MAX_KEYS))) found.set(key, value);
+    }
+    return found;
   }
 }

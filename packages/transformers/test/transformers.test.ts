@@ -207,6 +207,21 @@ describe('loading', () => {
     expect(calls.at(-1)).toBe('people 1');
   });
 
+  test('more keys than a query can bind arrive in several calls', async () => {
+    const { app, calls } = await shop();
+    @Injectable()
+    class Named extends Transformer<number> {
+      async transform(id, ctx: TransformContext) {
+        return { person: await ctx.load(PersonLoader, id) };
+      }
+    }
+    const rows = await app.get(Transformers).collection([1, ...Array(20_002).keys()].toReversed(), Named);
+    expect(calls).toEqual(['people 10000', 'people 10000', 'people 2']);
+    expect(rows.filter(({ person }) => person).map(({ person }) => person.id)).toEqual(
+      [1, ...Array(20).keys()].toReversed(),
+    );
+  });
+
   test('a loader that fails is a 500 with the cause in the log', async () => {
     const { http, logs } = await serve(
       { controllers: [Books] },
