@@ -11,7 +11,7 @@ export interface AmqpOptions {
   timeout?: Duration;
   /** The largest message or reply, in either direction. Default: 1 MB. */
   maxPayload?: Size;
-  /** Whether this process runs its `@Rpc` and `@Consume` methods. Default: true. */
+  /** Whether this process runs its `@Rpc` and `@Consume` methods. `AMQP_WORK` wins over it. Default: true. */
   work?: boolean;
 }
 
@@ -39,7 +39,9 @@ export class AmqpSettings {
     this.tls = options.tls;
     this.timeout = toTimeout(options.timeout ?? '30s');
     this.maxPayload = toBytes(options.maxPayload ?? '1mb', 'maxPayload');
-    this.work = options.work ?? true;
+    const work = env.get('AMQP_WORK', String(options.work ?? true));
+    if (work !== 'true' && work !== 'false') throw new RangeError(`AMQP_WORK must be true or false, not "${work}"`);
+    this.work = work === 'true';
   }
 }
 

@@ -179,11 +179,14 @@ describe.skipIf(!hasRabbitMq)('@Consume', () => {
     await eventually(() => expect(seen).toEqual([1, 2]));
   });
 
-  it('takes nothing where work is off', async () => {
+  it.for([
+    [{ work: false }, {}],
+    [{ work: true }, { AMQP_WORK: 'false' }],
+  ])('takes nothing with %j and %j', async ([options, env]) => {
     const other = await otherService();
     const name = other.name();
     await other.channel.assertQueue(name);
-    await serveAmqp([handler(Consume(name), () => {})], { work: false });
+    await serveAmqp([handler(Consume(name), () => {})], options, env);
     expect((await other.channel.checkQueue(name)).consumerCount).toBe(0);
   });
 });
