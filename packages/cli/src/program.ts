@@ -6,7 +6,7 @@ import { addRunCommands } from './run/commands.js';
 import { addScaffoldCommands } from './scaffold/commands.js';
 
 /** Declares the commands. Each imports its code when it runs, so that `tenon` starts quickly. */
-function createProgram(): Command {
+export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
   const program = new Command('tenon')
     .description('Create, run and look after a Tenon app.')
