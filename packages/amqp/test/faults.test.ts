@@ -156,17 +156,29 @@ describe.skipIf(!hasRabbitMq)('a worker that ends', () => {
   }, 120_000);
 });
 
+it.skipIf(!hasRabbitMq)('logs in with credentials that are not ASCII as they were written', async () => {
+  const relay = await startRelay();
+  const { href: url } = Object.assign(new URL(relay.url), { username: 'zoë', password: 'pä/ß€' });
+  await expect(serveAmqp([], { url })).rejects.toThrow('ACCESS_REFUSED');
+  expect(relay.sent()).toContain('\0zoë\0pä/ß€');
+});
+
 /** Passes one connection through to the broker, and can say things in the broker's name. */
 async function startRelay() {
   const url = new URL(AMQP_URL);
   const upstream = { host: url.hostname, port: Number(url.port || 5672) };
   let client: Socket;
+  const sent: Buffer[] = [];
   const server = createServer((socket) => {
-    client = socket.on('error', () => {});
+    client = socket.on('error', () => {}).on('data', (bytes: Buffer) => sent.push(bytes));
     socket.pipe(connect(upstream).on('error', () => {})).pipe(socket);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
   url.host = `127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url: url.href, inject: (frame: string) => client.write(frame, 'hex') };
+  return {
+    url: url.href,
+    sent: () => Buffer.concat(sent).toString(),
+    inject: (frame: string) => client.write(frame, 'hex'),
+  };
 }

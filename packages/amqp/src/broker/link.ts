@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import type { ChannelModel } from 'amqplib';
 import { loadPeer } from '#core';
 import type { AmqpSettings } from '../options.js';
@@ -49,8 +50,19 @@ export class Link {
       setImmediate(() => socket.abort());
     };
     try {
-      const { connect } = await loadAmqp();
-      const options = { ...this.settings.tls, noDelay: true, timeout: CONNECT_TIMEOUT, signal: socket.signal };
+      const { connect, credentials } = await loadAmqp();
+      const { username, password } = new URL(this.settings.url);
+      // amqplib would decode them as Latin-1.
+      const login = (username || password) && {
+        credentials: credentials.plain(unescape(username), unescape(password)),
+      };
+      const options = {
+        ...login,
+        ...this.settings.tls,
+        noDelay: true,
+        timeout: CONNECT_TIMEOUT,
+        signal: socket.signal,
+      };
       const model = await connect(this.settings.url, options as object);
       // Each error is followed by "close".
       model.on('error', () => {}).on('close', forget);
