@@ -12,6 +12,7 @@ redis.call('rpush', ARGV[1] .. 'queue:' .. ARGV[2], ARGV[3])`;
 /** Adds jobs for Resque workers in any language. */
 @BuiltIn()
 export class Resque {
+  /** @internal */
   constructor(
     private readonly connection: ResqueConnection,
     private readonly worker: ResqueWorker,
