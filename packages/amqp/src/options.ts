@@ -1,6 +1,17 @@
 import type { ConnectionOptions } from 'node:tls';
 import { Environment } from '#config';
-import { BuiltIn, Inject, MAX_TIMER, toBytes, Token, toMilliseconds, type Duration, type Size } from '#core';
+import {
+  BuiltIn,
+  Inject,
+  isServerUrl,
+  MAX_TIMER,
+  serverOf,
+  toBytes,
+  Token,
+  toMilliseconds,
+  type Duration,
+  type Size,
+} from '#core';
 
 export interface AmqpOptions {
   /** `amqp[s]://user:password@host:port/vhost`. Default: `AMQP_URL`. */
@@ -35,7 +46,7 @@ export class AmqpSettings {
     const url = parseUrl(options.url ?? env.get('AMQP_URL'));
     if (!url.searchParams.has('heartbeat')) url.searchParams.set('heartbeat', HEARTBEAT);
     this.url = url.href;
-    this.server = `${url.protocol}//${url.host}${url.pathname}`;
+    this.server = serverOf(this.url);
     this.tls = options.tls;
     this.timeout = toTimeout(options.timeout ?? '30s');
     this.maxPayload = toBytes(options.maxPayload ?? '1mb', 'maxPayload');
@@ -53,8 +64,7 @@ export function toTimeout(duration: Duration): number {
 
 function parseUrl(text: string | undefined): URL {
   if (!text) throw new RangeError('AmqpModule needs a broker: set AMQP_URL, or pass a url to AmqpModule.configure');
-  const url = /^amqps?:\/\//.test(text) && URL.canParse(text) ? new URL(text) : undefined;
-  // A "/", "?" or "#" in a password ends the host early, and the rest would be printed as the virtual host.
-  if (url?.hostname && !`${url.pathname}${url.search}${url.hash}`.includes('@')) return url;
+  const url = /^amqps?:\/\//.test(text) && isServerUrl(text) ? new URL(text) : undefined;
+  if (url?.hostname) return url;
   throw new RangeError('The AMQP URL must be amqp[s]://user:password@host:port/vhost, with its parts percent-encoded');
 }

@@ -1,5 +1,5 @@
 import { Environment } from '#config';
-import { BuiltIn, Inject, MAX_TIMER, toCount, Token, toMilliseconds, type Duration } from '#core';
+import { BuiltIn, Inject, isServerUrl, MAX_TIMER, toCount, Token, toMilliseconds, type Duration } from '#core';
 import type { ConnectionSettings, DialectName } from './dialects/backend.js';
 
 export interface DatabaseOptions {
@@ -52,6 +52,7 @@ function dialectOf(url: string, name: string): DialectName {
   const scheme = /^(?:sqlite:|(?:postgres|postgresql|mysql|mariadb):\/\/)/.exec(url)?.[0];
   if (!scheme) throw refuse('must start with sqlite:, postgres:// or mysql://');
   if (scheme === 'sqlite:') return 'sqlite';
-  if (!URL.canParse(url)) throw refuse('is malformed. Percent-encode the special characters of a password');
+  if (!isServerUrl(url))
+    throw refuse('is malformed. Percent-encode the special characters of a password, and any other "@"');
   return scheme.startsWith('postgres') ? 'postgres' : 'mysql';
 }

@@ -61,6 +61,7 @@ test('an observer that throws is logged and fails no query, and a quick query is
 test.each([
   [{ url: 'mongodb://app:hunter2@127.0.0.1' }, 'must start with sqlite:, postgres:// or mysql://'],
   [{ connections: { old: 'mysql://app:hunter2#@127.0.0.1/x' } }, 'old database connection is malformed'],
+  [{ url: 'postgres://127.0.0.1:5432/hunter2@127.0.0.1/x' }, 'default database connection is malformed'],
   [{ url: 'sqlite:' }, 'A SQLite URL is sqlite:PATH'],
   [{ pool: { max: 0 } }, 'pool.max must be'],
   [{ pool: { timeout: 0 } }, 'pool.timeout'],

@@ -82,6 +82,16 @@ describe.for(QUEUE_BACKENDS.filter(({ name }) => name !== 'sqlite'))('the queue 
     expect(proxy.open() / 2).toBeLessThanOrEqual(backend.name === 'redis' ? 2 : 12);
   });
 
+  test.for(['/', '?'])('refuses a password with a bare "%s", and does not print it', async (sign) => {
+    const place = await backend.create();
+    const { protocol, host } = new URL(place.url);
+    // What is meant as the user and the start of the password reads as a host and a port.
+    const url = `${protocol}//${host}${sign}hunter2@${host}`;
+    const error = await openQueueDriver({ ...place, url }).catch((reason) => reason);
+    expect(error.problems).toMatchObject([{ message: expect.stringContaining('percent-encoded') }]);
+    expect(error.stack).not.toContain('hunter2');
+  });
+
   test('names the server that it cannot reach, without the password', async () => {
     const place = await backend.create();
     const proxy = await startProxy(place.url);

@@ -1,7 +1,6 @@
 import type { Redis } from 'ioredis';
-import type { Logger } from '#core';
+import { serverOf, type Logger } from '#core';
 import type { RedisLibrary } from './library.js';
-import { serverOf } from './url.js';
 
 /** How long a call may take if it has to wait for a connection. */
 const CALL_TIMEOUT = 4500;

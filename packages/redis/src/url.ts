@@ -1,5 +1,8 @@
+import { isServerUrl } from '#core';
+
 /** Whether this is `redis[s]://[user:password@]host[:port][/database]`. */
 export function isRedisUrl(text: string): boolean {
+  if (!isServerUrl(text)) return false;
   try {
     const { hostname, pathname, username, password, hash } = new URL(text);
     // Throws for a stray percent sign.
@@ -8,10 +11,4 @@ export function isRedisUrl(text: string): boolean {
   } catch {
     return false;
   }
-}
-
-/** The URL without its credentials and query, for logs and errors. */
-export function serverOf(url: string): string {
-  const { protocol, host, pathname } = new URL(url);
-  return `${protocol}//${host}${pathname}`;
 }

@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import type { PostgresConnection } from 'bullmq';
 import type { Client, ClientConfig } from 'pg';
+import { isServerUrl, serverOf } from '#core';
 import type { BullMq } from '../server.js';
 
 /** How long a call may take in all. */
@@ -26,13 +27,16 @@ export class PostgresLink {
     text: string,
     schema: string,
   ) {
-    if (!URL.canParse(text))
-      throw new Error('The URL is not of the form postgres://[user:password@]host[:port]/database');
+    if (!isServerUrl(text)) {
+      throw new Error(
+        'The URL must be postgres://[user:password@]host[:port]/database, with its parts percent-encoded',
+      );
+    }
     const url = new URL(text);
     // In the URL they would displace the search path that BullMQ sets.
     const options = url.searchParams.get('options') ?? undefined;
     if (options !== undefined) url.searchParams.delete('options');
-    this.#server = `${url.protocol}//${url.host}${url.pathname}`;
+    this.#server = serverOf(text);
     this.#config = {
       connectionString: url.href,
       options,

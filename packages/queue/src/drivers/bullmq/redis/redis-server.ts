@@ -15,7 +15,9 @@ const GRACE = 300_000;
 type CountsRow = [string, number, number, number, number, number, number, number];
 
 export async function openRedisServer(bullmq: BullMq, { url, namespace, logger }: DriverOptions): Promise<Server> {
-  if (!isRedisUrl(url)) throw new Error('The URL is not of the form redis://[user:password@]host[:port][/database]');
+  if (!isRedisUrl(url)) {
+    throw new Error('The URL must be redis://[user:password@]host[:port][/database], with its parts percent-encoded');
+  }
   const Redis = await loadRedis('A queue on Redis');
   const connection = new RedisConnection(Redis, { url, logger });
   const prefix = `${namespace}:jobs`;
