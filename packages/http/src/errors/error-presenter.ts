@@ -50,6 +50,12 @@ export class ErrorPresenter {
     return error;
   }
 
+  /** After a timeout the client has had its answer, but the log should still hear of a fault with another cause. */
+  logLate(ctx: HttpContext, error: unknown): void {
+    const expected = error instanceof HttpError || (error as Error | null)?.name === 'AbortError';
+    if (!expected) this.log(ctx, error);
+  }
+
   log(ctx: HttpContext, error: unknown): void {
     // Work that stopped because its client left did as it should.
     if (ctx.response.closed && (error as Error | null)?.name === 'AbortError') return;

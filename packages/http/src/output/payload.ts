@@ -51,10 +51,14 @@ export function endWhenSafe(raw: ServerResponse, payload: string | Uint8Array): 
     });
     raw.flushHeaders();
     request.unpipe().resume();
-    raw.write(payload, () => {
+    const written = () => {
       if (!isStillSending(request)) return void raw.end();
       timer = setTimeout(() => raw.destroy(), LINGER).unref();
       request.once('end', () => raw.end());
-    });
+    };
+    // Middleware that replaces `write` may never call back, as Express's compression does not.
+    if (!Object.hasOwn(raw, 'write')) return void raw.write(payload, written);
+    raw.write(payload);
+    written();
   });
 }

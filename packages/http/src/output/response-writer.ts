@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
-import { BootReport, BuiltIn } from '#core';
+import { BootReport, BuiltIn, CurrentScope } from '#core';
 import type { HttpContext } from '../context.js';
 import { HttpSettings } from '../options.js';
 import { discard, isWebResponse, toReadable } from './body-kinds.js';
@@ -23,9 +23,10 @@ export class ResponseWriter {
   readonly #compression: Compression | undefined;
   readonly #etag: boolean;
   readonly #send: Send;
-  readonly #batch = new WriteBatch();
+  readonly #batch: WriteBatch;
 
-  constructor({ options: { compression, etag = false } }: HttpSettings, report: BootReport) {
+  constructor({ options: { compression, etag = false } }: HttpSettings, report: BootReport, current: CurrentScope) {
+    this.#batch = new WriteBatch(current);
     if (compression) {
       const options = compression === true ? {} : compression;
       this.#compression = report.attempt('http.compression', () => new Compression(options));

@@ -68,8 +68,6 @@ export async function sendStream(ctx: HttpContext, status: number, source: Reada
 
       timer = startClock(ctx, reject);
       raw.once('close', resolve);
-      // A response that is queued behind another on its connection is not told when that closes.
-      if (!raw.socket) raw.req.socket.once('close', () => resolve());
       finished(source, { writable: false }, (error) => attempt(() => end(error)));
       source.on('data', (chunk) => attempt(() => write(chunk))).resume();
     });

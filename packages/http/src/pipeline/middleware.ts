@@ -1,5 +1,7 @@
 import { isThenable } from '#core';
 import type { HttpContext } from '../context.js';
+import { ErrorPresenter } from '../errors/error-presenter.js';
+import { closeWithConnection } from '../output/pipelined.js';
 import type { ConnectMiddleware, Middleware, Step } from './roles.js';
 
 export function middlewareStep(use: Middleware['use'], inner: Step): Step {
@@ -15,11 +17,14 @@ export function middlewareStep(use: Middleware['use'], inner: Step): Step {
   };
 }
 
+/** Once a request has timed out, its response is the timeout's, which may be yet to go out. */
 async function decideResponse(step: Step, ctx: HttpContext): Promise<void> {
   try {
-    ctx.response.accept(await step(ctx));
+    const result = await step(ctx);
+    if (!ctx.timedOut) ctx.response.accept(result);
   } catch (error) {
-    await ctx.route.rescue(ctx, error);
+    if (ctx.timedOut) ctx.get(ErrorPresenter).logLate(ctx, error);
+    else await ctx.route.rescue(ctx, error);
   }
 }
 
@@ -43,6 +48,7 @@ export function connectStep(handle: ConnectMiddleware, inner: Step): Step {
     const returned = handle(request.raw, response.raw, next);
     if (isThenable(returned)) returned.then(undefined, (error) => next(error ?? new Error('Middleware failed')));
     if (called || response.raw.writableEnded || response.closed) return proceed();
+    closeWithConnection(response.raw);
     // Either it calls next() later, or it answers by itself and the response closes.
     return new Promise<void>((resolve) => response.raw.once('close', (wake = resolve))).then(() => {
       response.raw.off('close', wake!);

@@ -7,6 +7,7 @@ import { HttpError } from '../errors/http-error.js';
 import { hasBody } from '../input/content.js';
 import { HttpSettings } from '../options.js';
 import { discard } from '../output/body-kinds.js';
+import { closeWithConnection } from '../output/pipelined.js';
 import { ResponseWriter } from '../output/response-writer.js';
 import { HttpRequest } from '../request.js';
 import { HttpResponse } from '../response.js';
@@ -50,7 +51,7 @@ export class Dispatcher {
     const waiter = inFlight.wait(ctx);
     Promise.resolve(result).then(
       (value) => (inFlight.arrive(waiter) ? this.#answer(ctx, value) : discard(value)),
-      (error) => (inFlight.arrive(waiter) ? this.#fail(ctx, error) : this.#failLate(ctx, error)),
+      (error) => (inFlight.arrive(waiter) ? this.#fail(ctx, error) : this.presenter.logLate(ctx, error)),
     );
   };
 
@@ -82,13 +83,13 @@ export class Dispatcher {
     } catch (unsendable) {
       // What a filter returned cannot be sent either, so the filters get no second turn.
       this.presenter.log(ctx, unsendable);
-      if (ctx.response.raw.headersSent) ctx.response.raw.destroy();
-      else await this.#lastResort(ctx);
+      await this.#lastResort(ctx).catch(() => ctx.response.raw.destroy());
     }
     await ctx.end();
   }
 
-  #lastResort(ctx: HttpContext): Promise<void> | void {
+  async #lastResort(ctx: HttpContext): Promise<void> {
+    if (ctx.response.raw.headersSent) return void ctx.response.raw.destroy();
     this.presenter.present(ctx, new HttpError(500));
     return this.#write(ctx);
   }
@@ -96,7 +97,9 @@ export class Dispatcher {
   #write(ctx: HttpContext): Promise<void> | void {
     if (this.closing) ctx.response.raw.shouldKeepAlive = false;
     if (this.settings.options.requestIdHeader) ctx.response.header('x-request-id', ctx.id);
-    return this.writer.write(ctx);
+    const sending = this.writer.write(ctx);
+    if (sending) closeWithConnection(ctx.response.raw);
+    return sending;
   }
 
   #timeOut(ctx: HttpContext): void {
@@ -109,11 +112,5 @@ export class Dispatcher {
     ctx.timedOut = true;
     ctx.abort(error);
     this.#fail(ctx, error);
-  }
-
-  /** The client has had its answer, but the log should still hear of a fault that the timeout did not cause. */
-  #failLate(ctx: HttpContext, error: unknown): void {
-    const expected = error instanceof HttpError || (error as Error | null)?.name === 'AbortError';
-    if (!expected) this.presenter.log(ctx, error);
   }
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Environment } from '#config';
 import { BuiltIn } from '#core';
 import { HttpSettings } from '../options.js';
@@ -66,10 +66,14 @@ export class HttpServer {
       !deadline.aborted &&
       (inFlight.size > 0 || (this.#sockets.size > 0 && performance.now() - busyAt < LAST_CALL))
     ) {
+      // A request may take up the whole wait, however long, and leave its answer yet to be flushed.
+      const wasBusy = inFlight.size > 0;
       await sleep(5);
-      if (inFlight.size > 0) busyAt = performance.now();
+      if (wasBusy || inFlight.size > 0) busyAt = performance.now();
       this.server.closeIdleConnections();
     }
+    // The answers of this turn of the event loop go out at its end.
+    await nextTurn();
     inFlight.abortAll(new DOMException('The server is shutting down', 'AbortError'));
     for (const socket of this.#sockets) socket.destroy();
   }
