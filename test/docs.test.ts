@@ -72,6 +72,11 @@ function compileErrors(blocks) {
 const manual = list('docs').filter((file) => file.endsWith('.md'));
 const examples = list('examples').map((folder) => `${folder}/README.md`);
 const pages = ['README.md', ...manual, ...examples.filter(exists)].map((file) => parsePage(file));
+const sources = list('packages')
+  .map((folder) => `${folder}/src`)
+  .filter(exists)
+  .flatMap((folder) => list(folder, true))
+  .filter((file) => file.endsWith('.ts'));
 
 describe('the docs', () => {
   test('have examples that compile', () => {
@@ -79,14 +84,28 @@ describe('the docs', () => {
   });
 
   test('have one row for each boot error code, and no other', () => {
-    const sources = list('packages')
-      .map((folder) => `${folder}/src`)
-      .filter(exists)
-      .flatMap((folder) => list(folder, true))
-      .filter((file) => file.endsWith('.ts'));
     const codes = new Set<string>(sources.flatMap((file) => read(file).match(/\bTENON_[A-Z\d_]+/g) ?? []));
     const rows = read('docs/errors.md').match(/(?<=^\| `)TENON_\w+/gm);
     expect(rows.toSorted()).toEqual([...codes].toSorted());
+  });
+
+  test('have one row for each variable that the code reads, and no other', () => {
+    const reads = /(?:\b(?:get|number|require)\(|\burl\([^,()]+, )'([A-Z][A-Z_]+)'/g;
+    const names = new Set(sources.flatMap((file) => [...read(file).matchAll(reads)].map(([, name]) => name)));
+    const rows = read('docs/deploying.md').match(/(?<=^\| `)[A-Z_]+/gm);
+    expect(rows.toSorted()).toEqual([...names].toSorted());
+  });
+
+  test('give each package the imports that the linter allows it', () => {
+    const allowed = JSON.parse(read('.oxlintrc.json')).overrides.flatMap(({ files, rules }) => {
+      const name = /^packages\/(\w+)\/src/.exec(files[0])?.[1];
+      const group = rules['no-restricted-imports']?.[1].patterns[0].group.join();
+      return name && group ? [[name, (group.match(/(?<=!#)(?!core)\w+/g) ?? []).toSorted()]] : [];
+    });
+    const listed = [...read('docs/architecture.md').matchAll(/^\| `([a-z]+)` +\|.*\|(.*)\|$/gm)].map(
+      ([, name, imports]) => [name, (imports.match(/\w+/g) ?? []).toSorted()],
+    );
+    expect(Object.fromEntries(listed)).toEqual(Object.fromEntries(allowed));
   });
 
   test('link only to files and headings that exist', () => {
