@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import type { Logger } from '#core';
+import { atMost, type Logger } from '#core';
 import { loadRedis, RedisConnection, RedisUnavailableError } from '#redis';
 
 /** How long a start waits for the first connection. */
@@ -27,10 +27,8 @@ export class RedisLink {
   /** Succeeds even if Redis is down. `user` names who needs it, in errors and logs. */
   static async open(url: string, user: string, timeout: number, logger: Logger): Promise<RedisLink> {
     const connection = new RedisConnection(await loadRedis(user), { url, logger });
-    await new Promise<unknown>((resolve) => {
-      setTimeout(resolve, Math.max(timeout, FIRST_CONNECTION)).unref();
-      connection.run((redis) => redis.ping()).then(resolve, resolve);
-    });
+    const answer = connection.run((redis) => redis.ping());
+    await atMost(Math.max(timeout, FIRST_CONNECTION), answer);
     return new RedisLink(connection, user, timeout, logger);
   }
 

@@ -1,8 +1,9 @@
+export { Alarm } from './alarm.js';
 export { Annotation, type ClassOrMethodDecorator } from './annotation.js';
 export { BootError, BootReport, type BootProblem } from './boot/boot-error.js';
 export type { Extension } from './boot/extension.js';
 export { Kernel } from './boot/kernel.js';
-export type { LifecycleHooks } from './boot/lifecycle.js';
+export { finishingTime, type LifecycleHooks } from './boot/lifecycle.js';
 export { FeatureModule, isDefined, Module, ModuleTree, type ModuleImport, type ModuleOptions } from './boot/module.js';
 export { loadPeer } from './boot/optional-peer.js';
 export { lineage, type AbstractClass, type Class } from './class.js';
@@ -25,5 +26,6 @@ export { andThen, isThenable, settleAll, type MaybePromise } from './maybe-promi
 export { isServerUrl, serverOf } from './server-url.js';
 export { MAX_TIMER, toBytes, toCount, toMilliseconds, type Duration, type Size } from './units.js';
 export { decodeValue, encodeValue, NewerFormatError } from './value-encoding.js';
+export { atMost, pause } from './waiting.js';
 export { WorkReports, type WorkReport } from './work-reports.js';
 export { onFirstUse } from './on-first-use.js';

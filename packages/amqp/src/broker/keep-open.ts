@@ -1,6 +1,5 @@
 import type { Channel } from 'amqplib';
-import { BootError, type Logger } from '#core';
-import { pause } from './waiting.js';
+import { BootError, pause, type Logger } from '#core';
 
 export interface Keeping {
   /** As in `RabbitMQ at amqp://localhost`. */

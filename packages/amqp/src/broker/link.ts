@@ -1,8 +1,7 @@
 import { unescape } from 'node:querystring';
 import type { ChannelModel } from 'amqplib';
-import { loadPeer } from '#core';
+import { atMost, loadPeer } from '#core';
 import type { AmqpSettings } from '../options.js';
-import { atMost } from './waiting.js';
 
 const CONNECT_TIMEOUT = 5000;
 

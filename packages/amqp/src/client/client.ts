@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Message } from 'amqplib';
-import { BuiltIn, type Duration } from '#core';
+import { atMost, BuiltIn, type Duration } from '#core';
 import { encodeBody, JSON_TYPE } from '../body.js';
 import { Publisher } from '../broker/publisher.js';
-import { atMost } from '../broker/waiting.js';
 import { AmqpError } from '../errors.js';
 import { AmqpSettings, toTimeout } from '../options.js';
 import { queueOf } from '../queue-names.js';

@@ -1,11 +1,10 @@
 import type { Options } from 'amqplib';
-import { BuiltIn, Logger } from '#core';
+import { BuiltIn, Logger, pause } from '#core';
 import { toJson, type Problem } from '#http';
 import { JSON_TYPE, PROBLEM_TYPE } from '../body.js';
 import { ensureQueue } from '../broker/declare.js';
 import { Link } from '../broker/link.js';
 import { Publisher } from '../broker/publisher.js';
-import { pause } from '../broker/waiting.js';
 import { AmqpError } from '../errors.js';
 import { AmqpSettings } from '../options.js';
 import { deadQueueOf, redeliveryQueueOf } from '../queue-names.js';

@@ -1,8 +1,7 @@
-import { BuiltIn, CurrentScope, Injector, Logger, WorkReports, type WorkReport } from '#core';
+import { BuiltIn, CurrentScope, Injector, Logger, pause, WorkReports, type WorkReport } from '#core';
 import { HttpError, toProblem } from '#http';
 import { ValidationError } from '#validation';
 import { decodeBody, encodeBody } from '../body.js';
-import { pause } from '../broker/waiting.js';
 import { AmqpSettings } from '../options.js';
 import type { Delivery } from './delivery.js';
 import { MessageScope } from './message-scope.js';

@@ -1,8 +1,7 @@
 import { setMaxListeners } from 'node:events';
-import { BuiltIn, Logger } from '#core';
+import { atMost, BuiltIn, finishingTime, Logger } from '#core';
 import { ensureQueue } from '../broker/declare.js';
 import { keepOpen } from '../broker/keep-open.js';
-import { atMost } from '../broker/waiting.js';
 import { OpenCalls } from '../client/open-calls.js';
 import { AmqpSettings } from '../options.js';
 import { deadQueueOf, redeliveryQueueOf } from '../queue-names.js';
@@ -11,9 +10,6 @@ import type { Delivery } from './delivery.js';
 import { Endpoints, type Endpoint } from './endpoints.js';
 import { Outbox } from './outbox.js';
 import { Performer } from './performer.js';
-
-/** The part of the shutdown timeout that running handlers get. The rest is for handing their messages back. */
-const FINISHING_SHARE = 0.8;
 
 /** How long shutdown waits for the broker to answer. */
 const PATIENCE = 1000;
@@ -56,7 +52,7 @@ export class AmqpWorker implements ConsumerHost {
   async onDrain(_deadline: AbortSignal, timeout: number): Promise<void> {
     this.#draining.abort();
     this.calls.onChange = (queue) => void this.#adjust(queue);
-    await atMost(timeout * FINISHING_SHARE, this.#finish());
+    await atMost(finishingTime(timeout), this.#finish());
     if (this.#running.size === 0) return;
     await this.#handBack();
     await atMost(Math.min(PATIENCE, timeout * 0.1), Promise.all(this.#running));

@@ -1,4 +1,5 @@
 import type { MaybePromise } from '../maybe-promise.js';
+import { MAX_TIMER } from '../units.js';
 
 /** The methods that a provider may have. Each may be async. */
 export interface LifecycleHooks {
@@ -10,6 +11,11 @@ export interface LifecycleHooks {
   onDrain?(deadline: AbortSignal, timeout: number): unknown;
   /** After draining, in reverse order; for a request-scoped provider, when its scope ends. */
   onShutdown?(): unknown;
+}
+
+/** The part of `onDrain`'s timeout that a worker gives to what is running. The rest is for handing it back. */
+export function finishingTime(timeout: number): number {
+  return Math.min(timeout * 0.8, MAX_TIMER);
 }
 
 export type FailureHandler = (error: unknown, at: string) => void;

@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { BootError, BuiltIn, Logger, MAX_TIMER } from '#core';
+import { BootError, BuiltIn, finishingTime, Logger } from '#core';
 import { Dispatcher } from '../dispatcher.js';
 import { Connections } from '../drivers/connections.js';
 import { QueueSettings } from '../options.js';
@@ -10,9 +10,6 @@ import { Roster, type WorkerStatus } from './roster.js';
 
 /** How often the worker looks for commands and for new dynamic queues. */
 const ROUND = 1000;
-
-/** The part of the shutdown timeout that running jobs get. The rest is for handing them back. */
-const FINISHING_SHARE = 0.8;
 
 /** This process as a worker: which queues it takes, and whether it is taking them now. */
 @BuiltIn()
@@ -69,7 +66,7 @@ export class Worker {
   }
 
   async onDrain(_deadline: AbortSignal, timeout: number): Promise<void> {
-    const handBack = setTimeout(() => this.performer.handBack(), Math.min(timeout * FINISHING_SHARE, MAX_TIMER));
+    const handBack = setTimeout(() => this.performer.handBack(), finishingTime(timeout));
     this.#stop();
     await this.stopped;
     clearTimeout(handBack);

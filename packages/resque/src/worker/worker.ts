@@ -1,17 +1,13 @@
-import { BuiltIn, Logger, MAX_TIMER } from '#core';
+import { Alarm, atMost, BuiltIn, finishingTime, Logger } from '#core';
 import { RedisUnavailableError } from '#redis';
 import { ResqueConnection } from '../connection.js';
 import { Handlers } from '../handlers.js';
 import { ResqueSettings } from '../options.js';
-import { Alarm } from './alarm.js';
 import { Ledger, type Claim } from './ledger.js';
 import { ResquePerformer } from './performer.js';
 
 /** Resque's own heartbeat interval. It prunes a worker that has missed five. */
 const LONGEST_BEAT = 60_000;
-
-/** The part of the shutdown timeout that running jobs get. The rest is for handing them back. */
-const FINISHING_SHARE = 0.8;
 
 /** Keeps this process registered, and its workers fed, from boot to shutdown. */
 @BuiltIn()
@@ -46,9 +42,7 @@ export class ResqueWorker {
   async onDrain(_deadline: AbortSignal, timeout: number): Promise<void> {
     if (this.#state === 'off') return;
     this.#state = 'draining';
-    const finished = new Alarm();
-    void Promise.all(this.#running.values()).then(() => finished.ring());
-    await finished.sleep(Math.min(timeout * FINISHING_SHARE, MAX_TIMER));
+    await atMost(finishingTime(timeout), Promise.all(this.#running.values()));
 
     this.#state = 'off';
     this.wake();
@@ -69,7 +63,7 @@ export class ResqueWorker {
         this.#complain(error);
       }
       const untilBeat = this.#beatAt - performance.now();
-      await this.#alarm.sleep(Math.min(interval, untilBeat > 0 ? untilBeat + 1 : beat));
+      await this.#alarm.wait(Math.min(interval, untilBeat > 0 ? untilBeat + 1 : beat));
     }
   }
 

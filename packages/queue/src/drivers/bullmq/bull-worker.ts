@@ -1,6 +1,6 @@
 import type { IQueueBackend, Job, JobJson } from 'bullmq';
+import { Alarm } from '#core';
 import type { WorkPlan } from '../driver.js';
-import { Alarm } from './alarm.js';
 import { escapeName, type JobData } from './job-format.js';
 import type { BullMq, Server } from './server.js';
 

@@ -1,6 +1,6 @@
 import type { IQueueBackend, JobJson, WorkerOptions } from 'bullmq';
+import type { Alarm } from '#core';
 import type { Board, JobList, JobState, QueueCounts, Retention } from '../driver.js';
-import type { Alarm } from './alarm.js';
 
 export type BullMq = typeof import('bullmq');
 export type BackendOptions = Omit<WorkerOptions, 'connection'>;

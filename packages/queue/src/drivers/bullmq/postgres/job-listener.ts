@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Alarms, type Alarm } from '../alarm.js';
+import type { Alarm } from '#core';
+import { Alarms } from '../alarms.js';
 import type { PostgresLink } from './postgres-link.js';
 
 const CHANNEL = 'bullmq_jobs';

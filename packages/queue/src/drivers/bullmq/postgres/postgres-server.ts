@@ -1,7 +1,6 @@
 import type { IQueueBackend, JobJson } from 'bullmq';
-import { loadPeer } from '#core';
+import { loadPeer, type Alarm } from '#core';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
-import type { Alarm } from '../alarm.js';
 import { BATCH, type BackendOptions, type BullMq, type FinishedState, type Server } from '../server.js';
 import { JobListener } from './job-listener.js';
 import { postgresBoard } from './postgres-board.js';

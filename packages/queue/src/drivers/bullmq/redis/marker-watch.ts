@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Alarm } from '#core';
 import type { RedisConnection } from '#redis';
-import { Alarms, type Alarm } from '../alarm.js';
+import { Alarms } from '../alarms.js';
 
 const BLOCK_SECONDS = 2;
 

@@ -1,8 +1,7 @@
 import type { IQueueBackend, JobJson, RedisConnection as BullConnection } from 'bullmq';
-import { NewerFormatError } from '#core';
+import { NewerFormatError, type Alarm } from '#core';
 import { isRedisUrl, loadRedis, RedisConnection } from '#redis';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
-import type { Alarm } from '../alarm.js';
 import { BATCH, FORMAT, type BackendOptions, type BullMq, type FinishedState, type Server } from '../server.js';
 import { MarkerWatch } from './marker-watch.js';
 import { redisBoard } from './redis-board.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAX_TIMER } from '#core';
+import { MAX_TIMER } from './units.js';
 
 /** Waits, and says whether it did so to the end. */
 export function pause(milliseconds: number, signal: AbortSignal): Promise<boolean> {
