@@ -91,7 +91,7 @@ describe('the docs', () => {
 
   test('have one row for each variable that the code reads, and no other', () => {
     const reads = /(?:\b(?:get|number|require)\(|\burl\([^,()]+, )'([A-Z][A-Z_]+)'/g;
-    const names = new Set(sources.flatMap((file) => [...read(file).matchAll(reads)].map(([, name]) => name)));
+    const names = new Set<string>(sources.flatMap((file) => [...read(file).matchAll(reads)].map(([, name]) => name)));
     const rows = read('docs/deploying.md').match(/(?<=^\| `)[A-Z_]+/gm);
     expect(rows.toSorted()).toEqual([...names].toSorted());
   });
