@@ -27,8 +27,9 @@ function measure(value: number | string, units: Record<string, number>, rule: st
 
 function parse(text: string, units: Record<string, number>): number {
   const [, digits, unit] = /^(\d+(?:\.\d+)?) ?([a-z]*)$/.exec(text.trim().toLowerCase()) ?? [];
-  if (!unit) return Number(digits);
-  return Object.hasOwn(units, unit) ? Number(digits) * units[unit]! : NaN;
+  if (unit && !Object.hasOwn(units, unit)) return NaN;
+  const amount = Number(digits) * (unit ? units[unit]! : 1);
+  return Number.isFinite(amount) ? amount : NaN;
 }
 
 /** Checks a limit or a count. */

@@ -32,6 +32,11 @@ test.each(['', 'soon', '-1s', '1,5s', '1h30m', '5mb', '1constructor', -1, NaN])(
   },
 );
 
+test('text whose amount overflows is refused, not taken as no limit', () => {
+  expect(() => toMilliseconds('9'.repeat(400))).toThrow(RangeError);
+  expect(() => toBytes(`${'9'.repeat(305)}gb`)).toThrow(RangeError);
+});
+
 test('a size with a wrong unit is refused', () => {
   expect(() => toBytes('5s')).toThrow('(units: b, kb, mb, gb), not "5s"');
 });
