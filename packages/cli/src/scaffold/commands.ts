@@ -64,7 +64,7 @@ function addMakeCommand(program: Command, kind: Kind): void {
       const { make } = await import('./make/make.js');
       console.log(make(kind, name, options).join('\n'));
     });
-  if (!UNREGISTERED.includes(kind)) command.option('--server <name>', "register it in that server's app");
+  if (!UNREGISTERED.includes(kind)) command.option('-s, --server <name>', "register it in that server's app");
   if (PIPELINE.includes(kind)) command.option('--global', 'apply it to every route');
   if (kind === 'listener')
     command.option('--event <name>', 'the event to listen to (default: the one of the same name)');
