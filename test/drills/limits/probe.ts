@@ -1,0 +1,77 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { ROOT } from '../../support/process.js';
+import type { Drill } from '../drill.js';
+import type { Answer } from '../input-server.js';
+
+/** One way to approach a limit. */
+export interface Probe {
+  /** The first cell of its row in docs/limits.md. */
+  row: string;
+  /** Tells apart the probes of one row. */
+  as?: string;
+  usual: number;
+  limit: number;
+  /** The least size that must be refused, where that is not `limit + 1`. */
+  past?: number;
+  /** Sends an input of this size. */
+  send(size: number): Promise<Answer>;
+  /** Matches the status and text of a refusal. */
+  refusal: RegExp;
+  /** The oldest entry gives way, so a larger input is worked through and not cut short. */
+  evicts?: boolean;
+  /** Left out of the short form. */
+  slow?: boolean;
+}
+
+/** Ten times the size may take this many times as long. Linear is 10 and quadratic 100. */
+const GROWTH = 35;
+/** In milliseconds. Below this, a time says more about the machine than about the input. */
+const NOISE = 5;
+const QUICK = 1000;
+
+export const [KB, MB] = [1024, 1024 * 1024];
+
+/** The first cells of the table in docs/limits.md. */
+export function statedLimits(): string[] {
+  const page = readFileSync(path.join(ROOT, 'docs/limits.md'), 'utf8');
+  const cells = [...page.matchAll(/^\| (.+?) +\|.*\n(?!\| -)/gm)].map(([, cell]) =>
+    cell.replace(/\[(.+?)\]\(.+?\)/g, '$1'),
+  );
+  return cells.filter((cell) => !cell.startsWith('-'));
+}
+
+export async function approach({ full, tally }: Drill, probe: Probe) {
+  const { row, as, usual, limit, past = limit + 1 } = probe;
+  const faults: string[] = [];
+  let sent = 0;
+
+  /** Checks the answer, and gives the best time of a few tries. */
+  async function attempt(size: number) {
+    let best = Infinity;
+    for (let tries = full ? 3 : 1; tries > 0; tries--, sent++) {
+      const start = performance.now();
+      const { status, text } = await probe.send(size).catch((error) => ({ status: 599, text: error.message }));
+      best = Math.min(best, performance.now() - start);
+      const answer = `${status} ${text.slice(0, 500)}`;
+      if (size < past ? status < 300 : probe.refusal.test(answer)) continue;
+      faults.push(`at ${size}: ${answer}`);
+      break;
+    }
+    return best;
+  }
+
+  await attempt(Math.min(usual * 10, limit));
+  const atLimit = await attempt(limit);
+  const justPast = await attempt(past);
+  let note = '';
+  if (full) {
+    const atTenth = await attempt(Math.ceil(limit / 10));
+    const farPast = await attempt(probe.evicts ? limit * 2 : limit * 10);
+    const refusing = Math.max(justPast, farPast);
+    note = `${atTenth.toFixed(0)} ms at a tenth, ${atLimit.toFixed(0)} at the limit, ${refusing.toFixed(0)} past it`;
+    if (atLimit > Math.max(atTenth, NOISE) * GROWTH) faults.push(`not linear: ${note}`);
+    if (!probe.evicts && refusing > QUICK + atLimit * 2) faults.push(`a slow refusal: ${note}`);
+  }
+  tally({ what: as ? `${row}: ${as}` : row, accepted: sent, lost: faults.length, note: faults.join('\n') || note });
+}
