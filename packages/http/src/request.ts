@@ -6,6 +6,9 @@ import { findInput, mergeInput, omitPaths, pickPaths, scalarInput } from './inpu
 import { acceptedLanguages, bestLanguage, bestType, prefersJson, type MediaType } from './input/negotiation.js';
 import type { HttpSettings } from './options.js';
 
+/** As the router reads a target, which may be a whole URL. */
+const PATH = /^(?:https?:\/\/[^/?#]*)?([^?#]*)/i;
+
 /** The request. Each part is parsed when it is first asked for. */
 export class HttpRequest {
   /** @internal The body as it was read for this route. */
@@ -37,7 +40,7 @@ export class HttpRequest {
 
   /** The path as it was sent, still percent-encoded. */
   get path(): string {
-    return this.url.split('?', 1)[0]!;
+    return PATH.exec(this.url)![1] || '/';
   }
 
   get headers(): IncomingHttpHeaders {

@@ -60,7 +60,7 @@ export class StaticFiles {
       // The relative links of an index only work from behind the slash.
       if (!isFolder && index && (await fileWithin(root, relative ? `${relative}/${index}` : index))) {
         const { request, response } = ctx;
-        if (!ctx.timedOut) response.redirect(`${request.path}/${request.url.slice(request.path.length)}`, 301);
+        if (!ctx.timedOut) response.redirect(`${request.path}/${/\?.*/.exec(request.url)?.[0] ?? ''}`, 301);
         return true;
       }
     }

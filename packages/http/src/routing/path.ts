@@ -1,6 +1,9 @@
 /** A parameter (`:id`, `:id?`, `:id(\d+)`) or a wildcard (`*rest`). `::` is a colon as text. */
 const PLACEHOLDER = /::|:(\w+)(?:\((?:[^()]|\([^()]*\))*\))?(\?)?|\*(\w*)$/g;
 
+/** To the router, a parameter's name runs on to the next slash, dot, hyphen or pattern. */
+const NAME_END = /^[/.-]?$/;
+
 export interface Placeholder {
   readonly name: string;
   readonly optional: boolean;
@@ -24,6 +27,14 @@ export function placeholdersOf(path: string): Placeholder[] {
   const found: Placeholder[] = [];
   fillPath(path, (placeholder) => (found.push(placeholder), ''));
   return found;
+}
+
+/** Throws if the router would take the text after a parameter for a part of its name. */
+export function checkNames(path: string): void {
+  for (const { 0: match, 1: name, index } of path.matchAll(PLACEHOLDER)) {
+    if (match !== `:${name}` || NAME_END.test(path.charAt(index + match.length))) continue;
+    throw new Error("A parameter's name has ASCII letters, digits and _, and ends at /, ., - or a (pattern)");
+  }
 }
 
 /** The paths that one with optional parameters stands for: `/a/:b?` is `/a/:b` and `/a`. */

@@ -2,7 +2,7 @@ import { METHODS } from 'node:http';
 import findMyWay, { type HTTPMethod } from 'find-my-way';
 import { BuiltIn } from '#core';
 import { HttpSettings } from '../options.js';
-import { placeholdersOf, variantsOf } from './path.js';
+import { checkNames, placeholdersOf, variantsOf } from './path.js';
 import type { Route } from './route.js';
 
 export interface Match {
@@ -53,6 +53,7 @@ export class Router {
       return route.report({ code: 'TENON_BAD_PATH', message, fix: 'Give each parameter a name of its own.' });
     }
     try {
+      checkNames(route.path);
       for (const method of route.method === 'ALL' ? ALL_METHODS : [route.method]) {
         for (const path of variantsOf(route.path))
           this.#insert(method, path.replace(/\*\w*$/, '*'), { route, wildcard });
