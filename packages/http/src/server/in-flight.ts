@@ -76,8 +76,11 @@ function isOverdue(waiter: Waiter, now: number): boolean {
   const { ctx, clock } = waiter;
   const { timeout } = ctx.route;
   if (timeout === 0 || ctx.response.raw.headersSent) return false;
-  const received = ctx.request.raw.socket?.bytesRead ?? 0;
-  if (clock && received - clock.received < PROGRESS) return now >= clock.deadline;
+  const { raw } = ctx.request;
+  const received = raw.socket?.bytesRead ?? 0;
+  // An HTTP/2 connection also counts the bytes of its other requests.
+  const notItsOwn = raw.httpVersionMajor === 2 && (raw.complete || !raw.readableDidRead);
+  if (clock && (notItsOwn || received - clock.received < PROGRESS)) return now >= clock.deadline;
   waiter.clock = { deadline: now + timeout, received };
   return false;
 }
