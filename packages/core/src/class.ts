@@ -10,3 +10,8 @@ export function lineage(type: AbstractClass): AbstractClass[] {
   for (let current = type; current?.prototype; current = Object.getPrototypeOf(current)) chain.push(current);
   return chain;
 }
+
+/** Tells a class from a plain function. */
+export function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
+}

@@ -6,7 +6,7 @@ export { Kernel } from './boot/kernel.js';
 export { finishingTime, type LifecycleHooks } from './boot/lifecycle.js';
 export { FeatureModule, isDefined, Module, ModuleTree, type ModuleImport, type ModuleOptions } from './boot/module.js';
 export { loadPeer } from './boot/optional-peer.js';
-export { lineage, type AbstractClass, type Class } from './class.js';
+export { isClass, lineage, type AbstractClass, type Class } from './class.js';
 export { Binding } from './injector/binding.js';
 export { CurrentScope } from './injector/current-scope.js';
 export { BuiltIn, Inject, Injectable, Optional, registrations, type InjectableOptions } from './injector/decorators.js';

@@ -223,3 +223,14 @@ describe('filters', () => {
     await http.get(path).expect(status, body);
   });
 });
+
+it('takes a method whose name starts with "class" for a Connect function', async () => {
+  const robots = {
+    classify(this: void, _request, response, next) {
+      response.setHeader('x-robot', 'no');
+      next();
+    },
+  };
+  const { http } = await serve({ middleware: [robots.classify] });
+  await http.get('/').expect(404).expect('x-robot', 'no');
+});

@@ -6,6 +6,7 @@ import {
   Inject,
   Injector,
   Invoker,
+  isClass,
   isDefined,
   isThenable,
   type Class,
@@ -96,8 +97,4 @@ export class ViewEngine implements Extension {
     const get = binding ? () => binding.get(this.#scope) : () => value;
     Object.defineProperty(this.#renderer.env.globals, name, { get });
   }
-}
-
-function isClass(value: unknown): value is Class {
-  return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
 }

@@ -1,4 +1,4 @@
-import { BootReport, BuiltIn, Invoker, isDefined, type Class } from '#core';
+import { BootReport, BuiltIn, Invoker, isClass, isDefined, type Class } from '#core';
 import type { HttpContext } from '../context.js';
 import { ErrorPresenter } from '../errors/error-presenter.js';
 import type { Route, Wrapper } from '../routing/route.js';
@@ -44,8 +44,7 @@ export class PipelineCompiler {
   }
 
   #middleware(entry: MiddlewareEntry, at: string): Wrapper {
-    const isClass = Function.prototype.toString.call(entry).startsWith('class');
-    if (isClass) return this.#role(entry as Class, 'use', at, middlewareStep);
+    if (isClass(entry)) return this.#role(entry, 'use', at, middlewareStep);
     return (inner) => connectStep(entry as ConnectMiddleware, inner);
   }
 
