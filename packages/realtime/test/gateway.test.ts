@@ -104,6 +104,11 @@ class Chat {
     socket.send({ event: 'bye', data: 0 });
     socket.close(4000, 'Kicked');
   }
+  @OnMessage('slow') async slow() {
+    this.seen.events.push('began');
+    await this.seen.gate;
+    return 'done';
+  }
   @OnMessage('crash') crash() {
     throw new Error('secret');
   }
@@ -359,6 +364,21 @@ describe('a socket', () => {
     await app.close();
     expect(await socket.closed).toMatchObject({ code: 1001 });
     expect(seen.events).toEqual(['closed 1001', 'closed 1001']);
+  });
+
+  test('gets the answer of its running handler at shutdown, and then 1001', async () => {
+    const { app, open, seen, until } = await chat();
+    const [busy, idle] = [await open(), await open()];
+    await busy.request('id');
+    seen.hold();
+    const answer = busy.request('slow');
+    await until('began');
+    const closing = app.close();
+    await idle.closed;
+    seen.release();
+    expect(await answer).toBe('done');
+    expect(await busy.closed).toMatchObject({ code: 1001 });
+    await closing;
   });
 });
 

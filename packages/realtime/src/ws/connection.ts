@@ -10,6 +10,8 @@ const NORMAL = 1000;
 const GOING_AWAY = 1001;
 const PROTOCOL_ERROR = 1002;
 const CUT_OFF = 1006;
+/** How long a socket stays open at shutdown for the answer of its running handler. */
+const LAST_ANSWER = 5000;
 const CODE_OF_ERROR: Record<string, number | undefined> = {
   WS_ERR_INVALID_UTF8: 1007,
   WS_ERR_UNSUPPORTED_MESSAGE_LENGTH: 1009,
@@ -22,11 +24,15 @@ export class Connection extends Client implements WsConnection {
   failure: Error | undefined;
   /** True if the server chose to close, and so wants no more of the client's frames. */
   dismissed = false;
+  /** True while a handler runs whose answer the client waits for. */
+  owesAnswer = false;
   readonly #ctx: HttpContext;
   readonly #frames: SharedFrames;
   #ws: WebSocket | undefined;
   /** What was asked for before the upgrade. */
   #early: ((ws: WebSocket) => void)[] | undefined;
+  /** Sends the close frame that has been put off for an answer. */
+  #finishClosing: (() => void) | undefined;
   #corked = false;
   #silent = false;
 
@@ -69,7 +75,7 @@ export class Connection extends Client implements WsConnection {
   }
 
   transmit(frame: Buffer, binary = false): void {
-    if (this.closed) return;
+    if (this.closed && !this.#finishClosing) return;
     if (!this.#ws) return void (this.#early ??= []).push((ws) => ws.send(frame, { binary }));
     if (!this.#corked) {
       const { socket } = this.#ctx.request.raw;
@@ -110,10 +116,26 @@ export class Connection extends Client implements WsConnection {
   close(code = this.hub.closing ? GOING_AWAY : NORMAL, reason = ''): void {
     checkClose(code, reason);
     if (this.closed) return;
-    if (this.#ws) this.#ws.close(code, reason);
+    if (this.owesAnswer && this.hub.closing) this.#closeAfterAnswer(code, reason);
+    else if (this.#ws) this.#ws.close(code, reason);
     else (this.#early ??= []).push((ws) => ws.close(code, reason));
     this.dismissed = true;
     this.#end(code);
+  }
+
+  answered(): void {
+    this.owesAnswer = false;
+    this.#finishClosing?.();
+  }
+
+  /** Without its answer, a client could not tell a message that was handled from one that it must send again. */
+  #closeAfterAnswer(code: number, reason: string): void {
+    const timer = setTimeout(() => this.answered(), LAST_ANSWER).unref();
+    this.#finishClosing = () => {
+      clearTimeout(timer);
+      this.#finishClosing = undefined;
+      this.#ws!.close(code, reason);
+    };
   }
 
   static #uncork(this: void, connection: Connection): void {

@@ -100,6 +100,7 @@ export class GatewayRoute {
     let ctx: MessageContext | undefined;
     try {
       frame = received.binary ? { data: received.bytes } : parseFrame(received.bytes, this.#settings.maxDepth);
+      connection.owesAnswer = frame.id != null;
       ctx = new MessageContext(handshake, this.#handlerOf(frame, received), frame.data);
       const data = (await this.#current.run(ctx, ctx.route.run)) ?? null;
       if (frame.id != null) connection.transmit(Buffer.from(toJson({ id: frame.id, data })));
@@ -107,6 +108,7 @@ export class GatewayRoute {
       ctx ??= new MessageContext(handshake, handshake.route);
       await this.#current.run(ctx, (scope) => this.#refuse(scope, connection, error, frame?.id ?? undefined));
     }
+    connection.answered();
     await this.#current.run(ctx, (scope) => scope.end());
     return true;
   }
