@@ -169,6 +169,12 @@ describe('HTTP/2', () => {
     await closed;
   });
 
+  test('traffic that never becomes a request does not keep a session', async () => {
+    const { h2 } = await secure({ timeout: 300 });
+    await vi.waitUntil(() => h2.session.destroyed || void (h2.session.closed || h2.session.ping(() => {})), 10_000);
+    expect(h2.session.destroyed).toBe(true);
+  });
+
   test('an idle session is closed', async () => {
     const { h2 } = await secure({ keepAlive: 50 });
     await once(h2.session, 'close');

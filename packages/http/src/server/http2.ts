@@ -18,6 +18,7 @@ export function createHttp2Server(tls: SecureServerOptions, timeouts: ServerOpti
   server.on('session', (session) => {
     sessions.add(session.once('close', () => sessions.delete(session)));
     session.setTimeout(timeouts.keepAliveTimeout!, () => session.close());
+    limitWaitForRequests(session, timeouts);
   });
 
   // A session that is told to close takes no new requests, and finishes those that it has.
@@ -28,6 +29,21 @@ export function createHttp2Server(tls: SecureServerOptions, timeouts: ServerOpti
   };
   // The fallback reads its timeouts from the server, which takes no options for them.
   return Object.assign(server, timeouts, { closeIdleConnections }) as unknown as Server;
+}
+
+/** Any byte restarts Node's own timeout, so headers that trickle in would hold a session for ever. */
+function limitWaitForRequests(session: ServerHttp2Session, { headersTimeout, keepAliveTimeout }: ServerOptions): void {
+  const endIn = (time?: number) => (time ? setTimeout(() => session.destroy(), time).unref() : undefined);
+  let timer = endIn(headersTimeout);
+  let open = 0;
+  const onStreamClose = () => {
+    if (--open === 0 && !session.destroyed) timer = endIn(keepAliveTimeout);
+  };
+  session.once('close', () => clearTimeout(timer));
+  session.on('stream', (stream) => {
+    if (open++ === 0) clearTimeout(timer);
+    stream.once('close', onStreamClose);
+  });
 }
 
 /** Node's compatibility classes, mended where they differ from HTTP/1.1 in a way that loses data. */
