@@ -1,4 +1,4 @@
-/** The database cannot be reached, the connection broke, or none came free in time. A later query can succeed. */
+/** The database cannot be reached, its disk is full, the connection broke, or none came free in time. A later query can succeed. */
 export class DatabaseUnavailableError extends Error {
   override readonly name = 'DatabaseUnavailableError';
 }

@@ -5,6 +5,8 @@ import { checkParameter } from './dialects/values.js';
 /** What a connection needs of the driver that lends it. */
 export interface Lender {
   readonly backend: Backend;
+  /** How many of its connections are waiting for the database. */
+  running: number;
   /** The error for the caller, given the driver's. */
   explain(error: unknown): unknown;
   report(query: CompiledQuery, duration: number, error: unknown): void;
@@ -25,11 +27,13 @@ export class WatchedConnection implements DatabaseConnection {
     const bound = this.#bind(query);
     const start = performance.now();
     let failure: unknown;
+    this.lender.running++;
     try {
       return await this.inner.executeQuery<R>(bound);
     } catch (error) {
       throw (failure = await this.#failed(error, query));
     } finally {
+      this.lender.running--;
       this.lender.report(query, performance.now() - start, failure);
     }
   }

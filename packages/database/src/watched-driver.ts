@@ -7,6 +7,7 @@ type Compile = QueryCompiler['compileQuery'];
 
 /** Wraps the driver of any dialect: it bounds the wait for a connection, and names the database in its errors. */
 export class WatchedDriver implements Driver, Lender {
+  running = 0;
   readonly #inner: Driver;
   readonly #settings: ConnectionSettings;
   #lent = 0;
@@ -91,17 +92,23 @@ export class WatchedDriver implements Driver, Lender {
   }
 
   #explained(work: Promise<void>): Promise<void> {
-    return work.catch((error: unknown) => Promise.reject(this.explain(error)));
+    this.running++;
+    return work.catch((error: unknown) => Promise.reject(this.explain(error))).finally(() => this.running--);
   }
 
   #timedOut(): Error {
     const { dialect, max, timeout } = this.#settings;
     if (this.#lent < (dialect === 'sqlite' ? 1 : max)) return this.#unavailable(`did not answer within ${timeout} ms`);
     const size = dialect === 'sqlite' ? 'SQLite has one' : `pool.max is ${max}`;
-    return this.#unavailable(
-      `had no free connection within ${timeout} ms (${size}). A transaction holds one until it ends: ` +
-        'inside it, run queries on `trx`, not on `db`',
-    );
+    return this.#unavailable(`had no free connection within ${timeout} ms (${size}). ${this.#whyNoneIsFree()}`);
+  }
+
+  #whyNoneIsFree(): string {
+    if (this.running < this.#lent)
+      return 'A transaction holds one until it ends: inside it, run queries on `trx`, not on `db`';
+    // SQLite runs a query in one go, so one that is seen running is waiting for a lock.
+    if (this.#settings.dialect === 'sqlite') return 'Its query is waiting, as the file is locked by another connection';
+    return 'Each is waiting for an answer: the queries are slow or blocked, or the server has gone silent';
   }
 
   #unavailable(problem: string, cause?: unknown): Error {

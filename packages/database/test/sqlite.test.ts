@@ -38,6 +38,24 @@ test("another connection's lock is waited for only so long, and does not stop re
   expect(await authorNames(db)).toEqual(['c', 'd']);
 });
 
+test('queries in line behind one that waits for a lock are told of the lock', async () => {
+  const url = await newFile();
+  const { db } = await openLibrary({ url, connections: { other: url }, pool: { timeout: 100 } });
+  await db.transaction().execute(async () => {
+    const writes = ['a', 'b', 'c'].map((name) => addAuthor(db.on('other'), name).catch((error) => error.message));
+    for (const message of await Promise.all(writes)) expect(message).toMatch(/locked.* by another connection/);
+  });
+});
+
+test('a database that cannot grow is named in the error', async () => {
+  const { db } = await openLibrary({ url: await newFile() });
+  await sql`PRAGMA max_page_count = 1`.execute(db);
+  await expect(addAuthor(db, 'x'.repeat(100_000))).rejects.toMatchObject({
+    name: 'DatabaseUnavailableError',
+    message: expect.stringMatching(/^The default database \(sqlite:.+\) cannot grow: database or disk is full/),
+  });
+});
+
 test('nothing is written after SQLite has rolled a transaction back by itself', async () => {
   const { db } = await openLibrary({});
   const work = db.transaction().execute(async (trx) => {

@@ -21,8 +21,12 @@ export function sqliteBackend(settings: ConnectionSettings): Backend {
       createQueryCompiler: () => new SqliteQueryCompiler(),
       createIntrospector: (db) => new SqliteIntrospector(db),
     },
-    outage: (error) =>
-      sqliteTrouble(error) === 'locked' ? `stayed locked for ${settings.timeout} ms by another connection` : undefined,
+    outage(error) {
+      const trouble = sqliteTrouble(error);
+      if (trouble === 'locked') return `stayed locked for ${settings.timeout} ms by another connection`;
+      if (trouble === 'full') return 'cannot grow';
+      return error instanceof Error && error.message === 'disk I/O error' ? 'cannot be read or written' : undefined;
+    },
     bind(value) {
       // A number would be bound as a REAL, which a text column stores as '1.0'.
       if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number);
