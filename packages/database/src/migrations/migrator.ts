@@ -50,24 +50,27 @@ export class Migrator {
     for (const connection of this.connections) {
       // Nothing else can reach a database in memory, so nothing else could migrate it.
       const inMemory = /^sqlite:(?:\/\/)?:memory:$/.test(this.#settingsOf(connection).url);
-      if (!(this.options.migrate ?? (inMemory && existsSync(this.folderOf(connection))))) continue;
-      await this.migrate({ connection }).catch((cause: Error) => {
-        const fix = 'Correct the migration, or turn the migrate option off.';
-        throw new BootError([{ code: 'TENON_MIGRATION_FAILED', at: 'migrate', message: cause.message, fix }], {
-          cause,
-        });
-      });
+      const { migrate } = this.options;
+      if (!(migrate ?? existsSync(this.folderOf(connection)))) continue;
+      await (migrate || inMemory ? this.migrate({ connection }).catch(failBoot) : this.#warnOfPending(connection));
     }
   }
 
   /** Applies the pending migrations as one batch, and resolves to their names. It stops at the first that fails. */
   migrate(options: MigrateOptions = {}): Promise<string[]> {
+    const warn = (message: string) => this.logger.warn({ connection: options.connection ?? 'default' }, message);
     return this.#run(options, 'Migrated', (migrations, history) => {
       const batch = (history.at(-1)?.batch ?? 0) + 1;
-      const applied = new Set(history.map(({ name }) => name));
-      return migrations
-        .filter(({ name }) => !applied.has(name))
-        .map(({ name, path, up, checksum }) => ({ ...up, name, path, record: remember({ name, batch, checksum }) }));
+      const applied = new Map(history.map(({ name, checksum }) => [name, checksum]));
+      const steps: NamedStep[] = [];
+      for (const { name, path, up, checksum, unwritten } of migrations) {
+        if (applied.has(name)) {
+          if (applied.get(name) !== checksum) warn(`${name} was edited after it ran, and does not run again`);
+        } else if (unwritten)
+          warn(`${name} is empty, so it stays pending. Write its SQL, or a comment if it needs none`);
+        else steps.push({ ...up, name, path, record: remember({ name, batch, checksum }) });
+      }
+      return steps;
     });
   }
 
@@ -107,6 +110,16 @@ export class Migrator {
     return resolve(this.env.root, this.options.migrations ?? 'migrations', connection === 'default' ? '' : connection);
   }
 
+  /** The first sign would otherwise be a query that fails. The app asked for no migrating, so this stops no boot. */
+  async #warnOfPending(connection: string): Promise<void> {
+    try {
+      const names = (await this.status({ connection })).flatMap(({ name, state }) => (state === 'pending' ? name : []));
+      if (names.length > 0) this.logger.warn({ connection }, `Pending: ${names.join(', ')}. Run "tenon migrate"`);
+    } catch (err) {
+      this.logger.warn({ connection, err }, 'Cannot tell whether migrations are pending');
+    }
+  }
+
   #settingsOf(connection: string) {
     return this.settings.connections.find(({ name }) => name === connection)!;
   }
@@ -136,4 +149,9 @@ export class Migrator {
       return steps.map(({ name }) => name);
     });
   }
+}
+
+function failBoot(cause: Error): never {
+  const fix = 'Correct the migration, or turn the migrate option off.';
+  throw new BootError([{ code: 'TENON_MIGRATION_FAILED', at: 'migrate', message: cause.message, fix }], { cause });
 }

@@ -15,6 +15,8 @@ export interface Migration extends Pick<MigrationFile, 'name' | 'path'> {
   readonly down?: Section;
   /** Of the up statements, so that a down section can still be mended. */
   readonly checksum: string;
+  /** Its up section has neither SQL nor a comment, as when it has just been generated. */
+  readonly unwritten: boolean;
 }
 
 const MARKER = /^[ \t]*--+[ \t]*(?:migrate:)?(up|down):?(?:[ \t]+(no-transaction))?[ \t-]*$/gim;
@@ -34,9 +36,11 @@ function parse({ name, path, text }: MigrationFile, dialect: DialectName): Migra
   if ((order !== 'up' && order !== 'up,down') || nextToken(text.slice(0, markers[0]!.index), 0, dialect)) {
     throw new MigrationError(`${path} must have a line "-- up" above its SQL, and after that at most one "-- down"`);
   }
+  const scripts = markers.map((marker, index) =>
+    text.slice(marker.index + marker[0].length, markers[index + 1]?.index),
+  );
   const [up, down] = markers.map((marker, index): Section => {
-    const script = text.slice(marker.index + marker[0].length, markers[index + 1]?.index);
-    const statements = splitStatements(script, dialect, text.slice(0, marker.index).split('\n').length);
+    const statements = splitStatements(scripts[index]!, dialect, text.slice(0, marker.index).split('\n').length);
     const control = statements.filter(({ sql }) => TRANSACTION_CONTROL.test(sql)).at(-1);
     if (marker[2] && control && /^(?:begin|start)/i.test(control.sql)) {
       throw new MigrationError(`${path}:${control.line} begins a transaction that is never committed`);
@@ -47,7 +51,7 @@ function parse({ name, path, text }: MigrationFile, dialect: DialectName): Migra
     );
   });
   const checksum = createHash('sha256').update(JSON.stringify(up!.statements.map(({ sql }) => sql)));
-  return { name, path, up: up!, down, checksum: checksum.digest('hex') };
+  return { name, path, up: up!, down, checksum: checksum.digest('hex'), unwritten: scripts[0]!.trim() === '' };
 }
 
 /** A line in a string or a quoted function body is no marker. */
