@@ -199,6 +199,15 @@ it('makes a table only with a queue, and only in the connections listed', async 
   await until(() => expect(runs).toEqual(['y']));
 });
 
+it('says so when a dispatch in a transaction is not awaited', async () => {
+  const { queue, Task, inTransaction } = await serveShop();
+  let outcome: Promise<string>;
+  await inTransaction(async (transaction) => {
+    outcome = queue.dispatch(Task, 'x', { transaction }).catch((error) => error.message);
+  });
+  expect(await outcome).toContain('Await the dispatch');
+});
+
 it('refuses what is no open transaction of the app', async () => {
   const { db, queue, Task, inTransaction, held } = await serveShop();
   const dispatch = (transaction) => queue.dispatch(Task, 'x', { transaction });

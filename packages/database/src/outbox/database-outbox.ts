@@ -55,10 +55,13 @@ export class DatabaseOutbox extends Outbox {
         (connection as WatchedConnection).afterCommit.add(relay.wake);
       });
     } catch (cause) {
-      throw new Error('The transaction has ended. Await the dispatch or the emit inside it', { cause });
+      throw ended(cause);
     }
     // A plugin would send the rows to another schema.
-    await table.insert(transaction.withoutPlugins(), messages);
+    await table.insert(transaction.withoutPlugins(), messages).catch((error: Error) => {
+      // Kysely's words for a transaction that has ended since the step above.
+      throw error.message.startsWith('Transaction is already') ? ended(error) : error;
+    });
   }
 
   async flush(): Promise<void> {
@@ -81,6 +84,10 @@ export class DatabaseOutbox extends Outbox {
       new Error(`The ${name} database has no outbox: list "${name}" under the outbox option of DatabaseModule`)
     );
   }
+}
+
+function ended(cause: unknown): Error {
+  return new Error('The transaction has ended. Await the dispatch or the emit inside it', { cause });
 }
 
 function isTransaction(value: unknown): value is Kysely<unknown> {
