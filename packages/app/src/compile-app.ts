@@ -51,7 +51,7 @@ export async function compileApp(type: Class, options: CreateAppOptions & Config
     HttpModule.configure(app.http ?? {}, app),
     report.attempt('realtime', () => RealtimeModule.configure(app.realtime ?? {})) ?? RealtimeModule.configure({}),
     { providers },
-    app,
+    { ...app, declaredBy: type },
   ];
   await kernel.compile(modules, options.overrides);
   return { kernel, shutdownTimeout: seconds! * 1000 };

@@ -3,7 +3,7 @@ import { Outbox } from '#events';
 import { Connections } from './connections.js';
 import { Database } from './database.js';
 import { Migrator } from './migrations/migrator.js';
-import { DATABASE_OPTIONS, type DatabaseOptions } from './options.js';
+import { DATABASE_OPTIONS, DatabaseSettings, type DatabaseOptions } from './options.js';
 import { DatabaseOutbox } from './outbox/database-outbox.js';
 
 /** Gives an app its `Database`. */
@@ -14,6 +14,7 @@ import { DatabaseOutbox } from './outbox/database-outbox.js';
     { provide: Database, useFactory: (all: Connections) => all.get('default'), inject: [Connections, Migrator] },
     { provide: Outbox, useClass: DatabaseOutbox },
   ],
+  extensions: [DatabaseSettings],
 })
 export class DatabaseModule {
   static configure(options: DatabaseOptions): ModuleImport {

@@ -1,5 +1,15 @@
 import { Environment } from '#config';
-import { BuiltIn, Inject, isServerUrl, MAX_TIMER, toCount, Token, toMilliseconds, type Duration } from '#core';
+import {
+  BuiltIn,
+  Inject,
+  isServerUrl,
+  MAX_TIMER,
+  toCount,
+  Token,
+  toMilliseconds,
+  type Duration,
+  type Extension,
+} from '#core';
 import type { ConnectionSettings, DialectName } from './dialects/backend.js';
 
 export interface DatabaseOptions {
@@ -25,7 +35,7 @@ export const DATABASE_OPTIONS = new Token<DatabaseOptions>('the database options
 
 /** The options, checked, with their defaults filled in and their units converted. */
 @BuiltIn()
-export class DatabaseSettings {
+export class DatabaseSettings implements Extension {
   readonly connections: readonly ConnectionSettings[];
   readonly slowQuery: number;
 
@@ -36,10 +46,14 @@ export class DatabaseSettings {
     const queryTimeout = options.queryTimeout === undefined ? undefined : toTimer(options.queryTimeout, 'queryTimeout');
     const urls = { default: options.url ?? env.get('DATABASE_URL', 'sqlite:storage/app.db'), ...options.connections };
     this.connections = Object.entries(urls).map(([name, url]) => {
-      return { name, url, dialect: dialectOf(url, name), root: env.root, max, timeout, queryTimeout };
+      const label = name === 'default' && !options.url ? 'DATABASE_URL' : `The URL of the ${name} database connection`;
+      return { name, url, dialect: dialectOf(url, label), root: env.root, max, timeout, queryTimeout };
     });
     this.slowQuery = slowQuery === false ? Infinity : toMilliseconds(slowQuery, 'slowQuery');
   }
+
+  /** It is an extension so that `tenon check` builds it, and reports a bad option. */
+  compile(): void {}
 }
 
 function toTimer(duration: Duration, name: string): number {
@@ -47,8 +61,8 @@ function toTimer(duration: Duration, name: string): number {
 }
 
 /** Its errors leave the URL out, because it holds the password. */
-function dialectOf(url: string, name: string): DialectName {
-  const refuse = (rule: string) => new RangeError(`The URL of the ${name} database connection ${rule}`);
+function dialectOf(url: string, label: string): DialectName {
+  const refuse = (rule: string) => new RangeError(`${label} ${rule}`);
   const scheme = /^(?:sqlite:|(?:postgres|postgresql|mysql|mariadb):\/\/)/.exec(url)?.[0];
   if (!scheme) throw refuse('must start with sqlite:, postgres:// or mysql://');
   if (scheme === 'sqlite:') return 'sqlite';

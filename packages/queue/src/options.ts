@@ -60,7 +60,8 @@ export class QueueSettings {
     this.urls = new Map(Object.entries({ default: url, ...options.connections }));
     for (const [name, given] of this.urls) {
       if (/^(?:sqlite:|rediss?:\/\/|postgres(?:ql)?:\/\/)/.test(given)) continue;
-      throw new RangeError(`The URL of the ${name} queue connection must start with sqlite:, redis:// or postgres://`);
+      const label = name === 'default' && !options.url ? 'QUEUE_URL' : `The URL of the ${name} queue connection`;
+      throw new RangeError(`${label} must start with sqlite:, redis:// or postgres://`);
     }
     this.namespace = options.namespace ?? env.get('QUEUE_NAMESPACE', 'tenon');
     if (!/^[a-z_][a-z\d_]{0,39}$/.test(this.namespace)) {

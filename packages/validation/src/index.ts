@@ -4,7 +4,7 @@ export type { PropertyDescription, RuleDescription } from './description/descrip
 export { describeParameter } from './description/value.js';
 export { MessageTranslator } from './message-translator.js';
 export { declaredPayload, Payload } from './payload.js';
-export { isDto, isSchema } from './shape.js';
+export { declaredDto, isDto, isSchema } from './shape.js';
 export { parseBoolean, parseDate, parseNumber } from './text.js';
 export {
   VALIDATION_OPTIONS,

@@ -1,5 +1,5 @@
 import { Annotation, BootError, defineParameter, type AbstractClass, type PayloadHost, type Scope } from '#core';
-import { isDto } from './shape.js';
+import { declaredDto, isDto } from './shape.js';
 import type { Shape, ShapeOptions } from './types.js';
 import { Validator } from './validator.js';
 
@@ -20,7 +20,7 @@ export function Payload(shape?: Shape, options?: ShapeOptions): ParameterDecorat
       const fix = 'Check the import: two files that import each other leave one class undefined.';
       throw new BootError([{ code: 'TENON_UNDEFINED_CLASS', at, message: 'The DTO is undefined.', fix }]);
     }
-    const given = shape ?? (isDto(type) ? type : undefined);
+    const given = shape ?? declaredDto(type, at);
     const check = given && injector!.get(Validator).compile(given, at, options);
     return check ? (scope) => check(scope.payload, ORIGIN, scope) : (scope) => scope.payload;
   });

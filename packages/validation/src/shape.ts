@@ -1,10 +1,18 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Class } from '#core';
+import { BootError, type Class } from '#core';
 
 /** True for a user's class, as opposed to `Object`, `String`, `Array`, `Date`, `Buffer` and the like. */
 export function isDto(type: unknown): type is Class {
   if (typeof type !== 'function' || !type.prototype || isSchema(type)) return false;
   return (globalThis as Record<string, unknown>)[type.name] !== type;
+}
+
+/** The DTO that a parameter is declared as, if it is one. */
+export function declaredDto(type: unknown, at: string): Class | undefined {
+  if (type !== Function) return isDto(type) ? type : undefined;
+  // What tsc records for a class that it may not refer to. Taking it for an interface would let any input through.
+  const message = 'Its class was brought in with "import type", so there is nothing to check the input against.';
+  throw new BootError([{ code: 'TENON_UNKNOWN_TYPE', at, message, fix: 'Import the class with a plain import.' }]);
 }
 
 /** True for any Standard Schema: Zod, Valibot, ArkType, … */

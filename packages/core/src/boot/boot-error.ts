@@ -15,11 +15,21 @@ export class BootError extends Error {
 
   constructor(problems: readonly BootProblem[], options?: ErrorOptions) {
     const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
-    const list = problems.map(({ code, at, message, fix }) => `[${code}] ${at}\n  ${message}\n  Fix: ${fix}`);
-    super(`The app cannot start: ${count}\n\n${list.join('\n\n')}\n`, options);
+    super(`The app cannot start: ${count}\n\n${describe(problems).join('\n\n')}\n`, options);
     // Not enumerable, or Node would print the report a second time under the stack.
     Object.defineProperty(this, 'problems', { value: problems });
   }
+}
+
+/** One mistake may show in every route, so problems that differ only in their place are told once. */
+function describe(problems: readonly BootProblem[]): string[] {
+  const told = new Map<string, BootProblem>();
+  for (const problem of problems) {
+    const key = `${problem.code} ${problem.message} ${problem.fix}`;
+    const earlier = told.get(key);
+    told.set(key, earlier ? { ...problem, at: `${earlier.at}; ${problem.at}` } : problem);
+  }
+  return [...told.values()].map(({ code, at, message, fix }) => `[${code}] ${at}\n  ${message}\n  Fix: ${fix}`);
 }
 
 /** Collects mistakes while an app boots, so that they are reported together. */

@@ -6,6 +6,7 @@ import type { Provider } from '../injector/provider.js';
 import { Logger, LOGGER_OPTIONS } from '../logging/logger.js';
 import { MAX_TIMER } from '../units.js';
 import { BootError, BootReport } from './boot-error.js';
+import { deadModuleHooks, deadProviderHooks } from './dead-hooks.js';
 import type { Extension } from './extension.js';
 import { Lifecycle } from './lifecycle.js';
 import { ModuleTree, type ModuleImport } from './module.js';
@@ -35,7 +36,12 @@ export class Kernel {
     for (const extension of extensions) await extension.compile?.();
     for (const binding of injector.bindings) {
       const { type } = binding;
-      if (type) for (const extension of extensions) report.attempt(type.name, () => extension.scan?.(type, binding));
+      if (!type) continue;
+      for (const problem of deadProviderHooks(type)) report.add(problem);
+      for (const extension of extensions) report.attempt(type.name, () => extension.scan?.(type, binding));
+    }
+    for (const type of tree.classes) {
+      if (!injector.has(type)) for (const problem of deadModuleHooks(type)) report.add(problem);
     }
     for (const extension of extensions) await extension.finish?.();
     report.close();

@@ -1,5 +1,6 @@
 import { Annotation } from '../annotation.js';
 import type { Class } from '../class.js';
+import { providedBy } from '../injector/features.js';
 import type { Provider, ScopeProvider } from '../injector/provider.js';
 import type { BootReport } from './boot-error.js';
 import type { Extension } from './extension.js';
@@ -17,6 +18,8 @@ export type ModuleImport = Class | ModuleOptions;
 export interface ModuleDefinition extends Omit<ModuleOptions, 'providers'> {
   providers?: (Provider | ScopeProvider)[];
   extensions?: Class<Extension>[];
+  /** The class that stands for it, where that is no module itself: an app. */
+  declaredBy?: Class;
 }
 
 const definitions = new Annotation<ModuleDefinition>();
@@ -28,7 +31,12 @@ export function Module(options: ModuleOptions): ClassDecorator {
 
 /** A module of the framework's own, which may take part in boot. */
 export function FeatureModule(definition: ModuleDefinition): ClassDecorator {
-  return definitions.decorator(definition);
+  return (target) => {
+    definitions.add(target, undefined, definition);
+    for (const provider of definition.providers ?? []) {
+      if ('provide' in provider) providedBy(target.name, provider.provide);
+    }
+  };
 }
 
 /** Everything that an app's modules list, imports first. */
@@ -36,6 +44,8 @@ export class ModuleTree {
   readonly controllers = new Set<Class>();
   readonly providers: (Provider | ScopeProvider)[] = [];
   readonly extensions = new Set<Class<Extension>>();
+  /** The classes of the modules, and that of the app. */
+  readonly classes = new Set<Class>();
   readonly #seen = new Set<ModuleImport>();
 
   constructor(private readonly report: BootReport) {}
@@ -44,7 +54,8 @@ export class ModuleTree {
     if (this.#seen.has(module)) return;
     this.#seen.add(module);
 
-    const name = typeof module === 'function' ? module.name : 'A configured module';
+    const type = typeof module === 'function' ? module : (module as ModuleDefinition).declaredBy;
+    const name = type?.name ?? 'A configured module';
     const definition: ModuleDefinition | undefined =
       typeof module === 'function' ? definitions.nearest(module)[0] : module;
     if (!definition) {
@@ -53,6 +64,7 @@ export class ModuleTree {
       return this.report.add({ code: 'TENON_NOT_A_MODULE', at: name, message, fix });
     }
 
+    if (type) this.classes.add(type);
     const listed = <T>(list: string, entries: T[] = []) =>
       entries.filter((entry, index) => isDefined(entry, `${name}, ${list}[${index}]`, this.report));
     for (const imported of listed('imports', definition.imports)) this.add(imported);

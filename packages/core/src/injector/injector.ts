@@ -1,4 +1,4 @@
-import type { BootReport } from '../boot/boot-error.js';
+import type { BootProblem, BootReport } from '../boot/boot-error.js';
 import type { Lifecycle } from '../boot/lifecycle.js';
 import type { Class } from '../class.js';
 import { Logger } from '../logging/logger.js';
@@ -6,8 +6,9 @@ import type { MaybePromise } from '../maybe-promise.js';
 import { Binding } from './binding.js';
 import { Builder, type Dependency } from './builder.js';
 import { CurrentScope } from './current-scope.js';
+import { featureOf } from './features.js';
 import { Lazy } from './lazy.js';
-import { badProvider, cycle, scopeMismatch, unresolvable } from './problems.js';
+import { badProvider, cycle, missingModule, scopeMismatch, unresolvable } from './problems.js';
 import type { Provider, Recipe, ScopeProvider } from './provider.js';
 import { defaultRecipe, flawIn, isBuiltIn, lifetimeOf } from './recipes.js';
 import type { Scope } from './scope.js';
@@ -95,7 +96,7 @@ export class Injector {
   #add(token: unknown, at: string): Binding {
     const recipe = this.#recipes.get(token) ?? defaultRecipe(token);
     if (!recipe) {
-      this.#report.add(unresolvable(token, at, names(this.#chain)));
+      this.#report.add(this.#explain(token, at));
       return new Binding(isToken(token) ? token : Object, 'transient');
     }
 
@@ -111,6 +112,16 @@ export class Injector {
       this.#chain.pop();
     }
     return binding;
+  }
+
+  /** Where a module of the framework is missing, it leaves out the links that are the framework's own. */
+  #explain(token: unknown, at: string): BootProblem {
+    const chain = names(this.#chain);
+    const feature = featureOf(token);
+    if (!feature) return unresolvable(token, at, chain);
+    const first = this.#chain.findLastIndex((binding) => !isBuiltIn(binding.type ?? binding.token)) + 1;
+    if (first === chain.length) return missingModule(feature, at, (token as InjectionToken).name);
+    return missingModule(feature, chain[first - 1] ?? chain[first]!, chain[first]!);
   }
 
   #plan(binding: Binding, recipe: Recipe): void {

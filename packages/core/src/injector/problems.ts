@@ -21,14 +21,32 @@ export function unresolvable(token: unknown, at: string, chain: readonly string[
       fix: 'Import the class with a plain import, or use @Inject(token). For a class defined later, use @Inject(() => TheClass).',
     };
   }
+  if (!isToken(token) && token instanceof Object && token.constructor !== Object) {
+    const { name } = token.constructor;
+    const message = `It is an instance of ${name}, where a class is needed${through}.`;
+    return {
+      code: 'TENON_UNKNOWN_TYPE',
+      at,
+      message,
+      fix: `Pass ${name} itself, without "new". The injector builds it.`,
+    };
+  }
   if (!isToken(token)) {
     const message = `${JSON.stringify(token) ?? typeof token} is not a token${through}.`;
     return { code: 'TENON_UNKNOWN_TYPE', at, message, fix: "Use a class, or a new Token<T>('name')." };
   }
+  const ofMethod = chain.length === 0 && /, parameter \d+$/.test(at);
+  const ifInput = ofMethod ? ' If it is input, give the parameter a decorator such as @Body() or @Query().' : '';
   const fix = PRIMITIVES.includes(token)
     ? 'Say where the value comes from, with @Inject(token) or a parameter decorator such as @Param or @Query.'
-    : `${typeof token === 'function' ? `Add @Injectable() to ${token.name}, import` : 'Import'} the module that provides it, list { provide, useValue | useClass | useFactory } under providers, or mark the parameter @Optional().`;
+    : `${typeof token === 'function' ? `Add @Injectable() to ${token.name}, import` : 'Import'} the module that provides it, list { provide, useValue | useClass | useFactory } under providers, or mark the parameter @Optional().${ifInput}`;
   return { code: 'TENON_NO_PROVIDER', at, message: `Nothing provides ${token.name}${through}.`, fix };
+}
+
+/** `needed` is the class that the user's code at `at` asked for. */
+export function missingModule(feature: string, at: string, needed: string): BootProblem {
+  const fix = `Add ${feature} to the imports of the app.`;
+  return { code: 'TENON_MISSING_MODULE', at, message: `${needed} needs ${feature}.`, fix };
 }
 
 export function cycle(at: string, chain: readonly string[]): BootProblem {

@@ -1,6 +1,6 @@
 import type { BootReport } from '../boot/boot-error.js';
 import { lineage, type AbstractClass } from '../class.js';
-import { injections, optionals } from './decorators.js';
+import { injections, optionals, registrations } from './decorators.js';
 import { Lazy } from './lazy.js';
 
 /** One parameter of a constructor or method, as decorators and type metadata describe it. */
@@ -41,12 +41,13 @@ export function readSignature(
   const declared: number = method ? (type.prototype[method]?.length ?? 0) : type.length;
   const ownConstructorUnseen = !method && owner !== type && declared > 0;
   if (ownConstructorUnseen || (!typesOf(owner) && declared > assumed.length)) {
+    const isDecorated = method !== undefined || registrations.own(type).length > 0;
     report.add({
       code: 'TENON_NO_METADATA',
       at,
       message: 'The types of its parameters were not recorded.',
       fix:
-        (method ? '' : `Add @Injectable() to ${type.name}. If it has a decorator already: `) +
+        (isDecorated ? '' : `Add @Injectable() to ${type.name}. If it has a decorator already: `) +
         (assumed.length > 0 ? 'Mark its first parameter with @Payload(). If it has a decorator already: ' : '') +
         'Set "emitDecoratorMetadata" and "experimentalDecorators" to true in tsconfig.json and compile with tsc. ' +
         'tsx and esbuild record no types.',

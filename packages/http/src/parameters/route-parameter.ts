@@ -1,5 +1,13 @@
 import { BootError, defineParameter, type Parameter } from '#core';
-import { isDto, isSchema, Validator, type Check, type Shape, type ShapeOptions, type ValueOptions } from '#validation';
+import {
+  declaredDto,
+  isSchema,
+  Validator,
+  type Check,
+  type Shape,
+  type ShapeOptions,
+  type ValueOptions,
+} from '#validation';
 import type { HttpContext } from '../context.js';
 import type { Step } from '../pipeline/roles.js';
 import { Route, type RouteInput } from '../routing/route.js';
@@ -34,7 +42,7 @@ export function planShape(
   given: Shape | undefined,
   options: ShapeOptions = {},
 ): Check | undefined {
-  const shape = given ?? (isDto(type) ? type : undefined);
+  const shape = given ?? declaredDto(type, at);
   route.inputs.push({ in: place, type, shape, options });
   return shape && route.injector.get(Validator).compile(shape, at, options);
 }

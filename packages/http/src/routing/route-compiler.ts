@@ -13,6 +13,7 @@ import { Unmatched } from './unmatched.js';
 @BuiltIn()
 export class RouteCompiler implements Extension {
   readonly #setUps: ((route: Route) => void)[] = [];
+  readonly #mounted = new Set<Class>();
 
   constructor(
     private readonly injector: Injector,
@@ -37,10 +38,19 @@ export class RouteCompiler implements Extension {
 
     const { middleware, filters } = this.app;
     this.router.fallback = this.#build([Unmatched], 'answer', { method: 'ALL', path: '' }, { middleware, filters });
+    for (const provider of this.tree.providers) if (typeof provider === 'function') this.#checkProvider(provider);
+  }
+
+  /** Its routes would all be 404, with nothing to say why. */
+  #checkProvider(type: Class): void {
+    if (this.#mounted.has(type) || routeDeclarations.methods(type).length === 0) return;
+    const message = `${type.name} has routes, but it is listed under providers, so they are not served.`;
+    this.report.add({ code: 'TENON_UNLISTED_CONTROLLER', at: type.name, message, fix: 'List it under controllers.' });
   }
 
   #mount(controllers: Class[], base: string | undefined): void {
     const type = controllers.at(-1)!;
+    this.#mounted.add(type);
     const [options] = controllerOptions.nearest(type);
     if (!options) {
       const message = `${type.name} is listed as a controller, but it is not one.`;

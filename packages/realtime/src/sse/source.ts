@@ -10,7 +10,10 @@ export type Source = AsyncIterable<Message> | Iterable<Message>;
  * message, which may never come, so a source that can be stopped from outside is stopped when the scope aborts.
  */
 export function toSource(result: unknown, scope: Scope, failed: (error: unknown) => void): Source | undefined {
-  if (!isSource(result)) return undefined;
+  if (!isSource(result)) {
+    if (!isObservable(result)) return undefined;
+    throw new TypeError('An @Sse method cannot return an Observable. Make it an async generator, or use SseStream');
+  }
   if (result instanceof Readable) return addAbortSignal(scope.signal, result);
   if (!(Symbol.asyncIterator in result) || isGeneratorObject(result)) return result;
 
@@ -19,6 +22,10 @@ export function toSource(result: unknown, scope: Scope, failed: (error: unknown)
   if (scope.signal.aborted) stop().catch(failed);
   else scope.signal.addEventListener('abort', () => void stop().catch(failed));
   return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };
+}
+
+function isObservable(value: unknown): boolean {
+  return value instanceof Object && 'subscribe' in value && 'pipe' in value;
 }
 
 function isSource(value: unknown): value is Source {
