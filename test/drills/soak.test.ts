@@ -54,8 +54,12 @@ drill('soak: mixed traffic with clients that hang up', async ({ full, seed, tall
 
   async function traffic(visits: number) {
     const pending = [];
-    for (let count = 0; count < visits; count++) pending.push(await sleep(full ? 20 : 4).then(() => [visit()]));
-    await Promise.all(pending.flat());
+    const began = performance.now();
+    while (pending.length < visits) {
+      await sleep(Math.max(0, began + pending.length * (full ? 20 : 4) - performance.now()));
+      pending.push(visit());
+    }
+    await Promise.all(pending);
   }
 
   const vitals = async () => JSON.parse((await call(server.url, 'GET /vitals')).body);
