@@ -63,10 +63,10 @@ export async function openSse(app: Application, path: string, options: OpenSseOp
     if (field === 'data' && block.data !== undefined) block.data += `\n${value}`;
     else if (field) block = { ...block, [field]: value };
     if (line !== '') return;
-    const { event = 'message', id, data } = block;
+    const { event, id, data } = block;
     block = {};
     lastEventId = id ?? lastEventId;
-    if (data !== undefined) inbox.push({ event, data: parseIfJson(data), text: data, id });
+    if (data !== undefined) inbox.push({ event: event || 'message', data: parseIfJson(data), text: data, id });
   });
   response.on('close', () => inbox.end());
   outgoing.on('error', () => inbox.end());

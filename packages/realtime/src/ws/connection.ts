@@ -12,8 +12,11 @@ const PROTOCOL_ERROR = 1002;
 const CUT_OFF = 1006;
 /** How long a socket stays open at shutdown for the answer of its running handler. */
 const LAST_ANSWER = 5000;
+/** The code that ws sends the client for each of its errors, where that is not 1002. */
 const CODE_OF_ERROR: Record<string, number | undefined> = {
   WS_ERR_INVALID_UTF8: 1007,
+  WS_ERR_TOO_MANY_BUFFERED_PARTS: 1008,
+  WS_ERR_UNSUPPORTED_DATA_PAYLOAD_LENGTH: 1009,
   WS_ERR_UNSUPPORTED_MESSAGE_LENGTH: 1009,
 };
 
