@@ -1,5 +1,5 @@
 import { andThen, Invoker, type Annotation, type Binding, type MaybePromise, type Scope } from '#core';
-import type { HttpContext, Route, Step } from '#http';
+import { ErrorPresenter, type HttpContext, type Route, type Step } from '#http';
 
 export type HookName = 'connection' | 'error' | 'close';
 
@@ -18,6 +18,21 @@ export function compileHooks(route: Route, annotation: Annotation<HookName>, exc
     hooks[name] = earlier ? async (ctx) => (await earlier(ctx), call(ctx)) : call;
   }
   return hooks;
+}
+
+/** Calls a hook whose own failure can only be logged. */
+export async function callHook(
+  hooks: Hooks,
+  name: 'error' | 'close',
+  ctx: HttpContext,
+  error?: unknown,
+): Promise<void> {
+  if (name === 'error') ctx.error = error;
+  try {
+    await hooks[name]?.(ctx);
+  } catch (failure) {
+    ctx.get(ErrorPresenter).log(ctx, failure);
+  }
 }
 
 /** Compiles a hook in two halves: the step reads and checks its parameters, and what it returns makes the call. */

@@ -23,7 +23,7 @@ interface Source {
   one?(name: string, options: ValueOptions, parameter: Parameter, route: Route): Step;
 }
 
-export function textDecorator(source: Source): TextDecorator {
+function textDecorator(source: Source): TextDecorator {
   const origin = { in: source.in, text: true };
   return (...args: [(string | Shape | ShapeOptions)?, (ValueOptions | ShapeOptions)?]) =>
     routeParameter((parameter, route) => {

@@ -1,7 +1,7 @@
 import { Annotation } from '#core';
 import { ErrorPresenter, type HttpContext, type Route, type Step } from '#http';
 import { Hub } from '../channels/hub.js';
-import { compileHooks, type HookName, type Hooks } from '../hooks.js';
+import { callHook, compileHooks, type HookName, type Hooks } from '../hooks.js';
 import { EventStream } from './event-stream.js';
 import { Outbox } from './outbox.js';
 import { toSource, type Source } from './source.js';
@@ -79,8 +79,8 @@ export class SseRoute {
       const timer = setTimeout(resolve, WIND_DOWN).unref();
       void running.then(() => resolve(clearTimeout(timer)));
     });
-    if (stream.failure) await this.#callHook('error', ctx, stream.failure);
-    await this.#callHook('close', ctx);
+    if (stream.failure) await callHook(this.hooks, 'error', ctx, stream.failure);
+    await callHook(this.hooks, 'close', ctx);
   }
 
   async #greet(ctx: HttpContext): Promise<void> {
@@ -98,18 +98,9 @@ export class SseRoute {
       }
     } catch (error) {
       if (stream.closed && (error as Error | null)?.name === 'AbortError') return;
-      await this.#callHook('error', ctx, error);
+      await callHook(this.hooks, 'error', ctx, error);
       stream.send({ event: 'error', data: this.presenter.describe(ctx, error) });
     }
     stream.close();
-  }
-
-  async #callHook(name: 'error' | 'close', ctx: HttpContext, error?: unknown): Promise<void> {
-    if (name === 'error') ctx.error = error;
-    try {
-      await this.hooks[name]?.(ctx);
-    } catch (failure) {
-      this.presenter.log(ctx, failure);
-    }
   }
 }

@@ -13,7 +13,7 @@ import {
   type Route,
 } from '#http';
 import { Hub } from '../channels/hub.js';
-import { compileDeferred, compileHooks, type Hooks } from '../hooks.js';
+import { callHook, compileDeferred, compileHooks, type Hooks } from '../hooks.js';
 import { BINARY, wsHooks, type EventName } from './annotations.js';
 import { Connection } from './connection.js';
 import { parseFrame, SharedFrames, type Frame } from './frame.js';
@@ -88,8 +88,8 @@ export class GatewayRoute {
       connection.dismissed = true;
     }
     while (await this.#handleNext(ctx, connection, incoming));
-    if (connection.failure) await this.#callHook('error', ctx, connection.failure);
-    await this.#callHook('close', ctx);
+    if (connection.failure) await callHook(this.#hooks, 'error', ctx, connection.failure);
+    await callHook(this.#hooks, 'close', ctx);
   }
 
   /** A call of its own, so that an idle socket does not hold on to its last frame. */
@@ -124,7 +124,7 @@ export class GatewayRoute {
   /** Tells the error hook and the client. Work that stopped because its socket closed has not failed. */
   async #refuse(ctx: HttpContext, connection: Connection, error: unknown, id?: Frame['id']): Promise<Problem | void> {
     if (connection.closed && (error as Error | null)?.name === 'AbortError') return;
-    await this.#callHook('error', ctx, error);
+    await callHook(this.#hooks, 'error', ctx, error);
     const problem = this.#presenter.describe(ctx, error);
     try {
       connection.transmit(Buffer.from(toJson({ id, error: problem })));
@@ -132,15 +132,6 @@ export class GatewayRoute {
       connection.transmit(Buffer.from(toJson({ id, error: this.#presenter.describe(ctx, unsendable) })));
     }
     return problem;
-  }
-
-  async #callHook(name: 'error' | 'close', ctx: HttpContext, error?: unknown): Promise<void> {
-    if (name === 'error') ctx.error = error;
-    try {
-      await this.#hooks[name]?.(ctx);
-    } catch (failure) {
-      this.#presenter.log(ctx, failure);
-    }
   }
 }
 
