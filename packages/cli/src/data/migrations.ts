@@ -1,4 +1,4 @@
-import { printJson, printTable } from '../table.js';
+import { printJson, printTable } from '../print.js';
 import { openMigrator } from './open-database.js';
 import { refuseInProduction, withApp, type DataOptions } from './with-app.js';
 

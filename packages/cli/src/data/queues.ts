@@ -1,8 +1,8 @@
 import type { Injector } from '#core';
 import { Connections, QueueAdmin, QueueSettings, type QueueStats } from '#queue';
 import { CommandError } from '../command-error.js';
-import { counted, printJson, printTable } from '../table.js';
-import { requireQueue } from './require-queue.js';
+import { counted, printJson, printTable } from '../print.js';
+import { requireQueue } from '../require-queue.js';
 import { connect, refuseInProduction, withApp, type DataOptions } from './with-app.js';
 
 const STATES = ['waiting', 'scheduled', 'running', 'completed', 'dead', 'cancelled'] as const;

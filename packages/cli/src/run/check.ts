@@ -2,7 +2,7 @@ import { Router } from '#http';
 import type { TargetOptions } from '../app-command.js';
 import { CommandError } from '../command-error.js';
 import { exit } from '../exit.js';
-import { counted } from '../table.js';
+import { counted } from '../print.js';
 import { Compiler } from './compiler.js';
 import { inspectApp } from './load-app.js';
 import { Target } from './target.js';

@@ -1,7 +1,7 @@
 import { Router, type Route } from '#http';
 import type { TargetOptions } from '../app-command.js';
 import { exit } from '../exit.js';
-import { printJson, printTable } from '../table.js';
+import { printJson, printTable } from '../print.js';
 import { inspectApp, refreshBuild } from './load-app.js';
 import { Target } from './target.js';
 

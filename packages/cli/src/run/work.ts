@@ -1,6 +1,6 @@
 import { runWorker } from '#queue';
 import type { TargetOptions } from '../app-command.js';
-import { requireQueue } from '../data/require-queue.js';
+import { requireQueue } from '../require-queue.js';
 import { exit } from '../exit.js';
 import { importApp, inspectApp } from './load-app.js';
 import { Target } from './target.js';

@@ -45,12 +45,8 @@ function pack(folder: string): Buffer {
     writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...readManifest(folder), scripts: {} }, null, 2));
     // Through the shell, because on Windows npm is a batch file.
     execSync('npm pack --loglevel=error --pack-destination=. --dry-run=false', { cwd: copy, stdio: 'pipe' });
-    return readFileSync(
-      join(
-        copy,
-        readdirSync(copy).find((name) => name.endsWith('.tgz'))!,
-      ),
-    );
+    const tarball = readdirSync(copy).find((name) => name.endsWith('.tgz'))!;
+    return readFileSync(join(copy, tarball));
   } catch (error) {
     const why = (error as Error).message.trim();
     throw new CommandError(`${folder} cannot be packed: ${why}\nName a git URL or a tarball of Tenon with --from.`);

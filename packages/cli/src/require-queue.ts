@@ -1,6 +1,6 @@
 import type { Injector } from '#core';
 import { QUEUE_OPTIONS } from '#queue';
-import { CommandError } from '../command-error.js';
+import { CommandError } from './command-error.js';
 
 export function requireQueue(injector: Injector): void {
   if (injector.has(QUEUE_OPTIONS)) return;
