@@ -62,17 +62,20 @@ export class Producer {
   /** BullMQ's own `replace` reaches only a delayed job. Each turn of the loop means that the holder changed state. */
   async #replace(queue: string, newJob: NewJob): Promise<string> {
     const { server } = this;
-    const backend = server.backend(queue);
     const job = toBullJob(newJob);
     const key = job.deduplicationId!;
-    // The id of a follower has been given out already, so it stays.
-    const id = (await server.follower(queue, key)) ?? job.id;
-    for (;;) {
-      const holder = await server.call(() => backend.addJob(job, id));
-      if (holder === id) return unescapeName(id);
+    for (let holder: string | undefined; ;) {
+      // The id of a follower has been given out already, so it stays, unless that follower has become the holder.
+      const given = (await server.follower(queue, key))?.id;
+      const id = given && given !== holder ? given : job.id;
+      holder = (await server.add(queue, [{ ...job, id }]))[0]!;
+      if (holder === job.id) return newJob.id;
       if (await server.replace(queue, holder, job.data, job.timestamp + job.opts.delay!)) return unescapeName(holder);
       const follower = await server.follower(queue, key);
-      if (follower) return unescapeName(follower);
+      if (!follower || follower.id === holder) continue;
+      // An earlier follower is still there, unchanged, if the holder was between two attempts.
+      const { payload, runAt } = follower.data;
+      if (payload === newJob.payload && runAt === newJob.runAt) return unescapeName(follower.id);
     }
   }
 }

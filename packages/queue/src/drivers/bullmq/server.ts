@@ -1,10 +1,16 @@
 import type { IQueueBackend, JobJson, WorkerOptions } from 'bullmq';
 import type { Alarm } from '#core';
 import type { Board, JobList, JobState, QueueCounts, Retention } from '../driver.js';
+import type { JobData } from './job-format.js';
 
 export type BullMq = typeof import('bullmq');
 export type BackendOptions = Omit<WorkerOptions, 'connection'>;
 export type FinishedState = 'completed' | 'dead' | 'cancelled';
+
+export interface Follower {
+  readonly id: string;
+  readonly data: JobData;
+}
 
 /** The driver reads and writes BullMQ's keys and tables, which any release may change. So only this one is a peer. */
 export const BULLMQ_VERSION = '6.7.12';
@@ -41,8 +47,8 @@ export interface Server {
   annotate(queue: string, id: string, token: string, notes: string, attempts: number): Promise<boolean>;
   /** Gives new data and a new time to a job that has not started, and drops its follower. */
   replace(queue: string, id: string, data: string, runAt: number): Promise<boolean>;
-  /** The id of the job that BullMQ will add when the running holder of this key has finished. */
-  follower(queue: string, key: string): Promise<string | undefined>;
+  /** The job that BullMQ will add when the running holder of this key has finished. */
+  follower(queue: string, key: string): Promise<Follower | undefined>;
   /** Makes an unfinished job active under this token, whoever had it. */
   seize(queue: string, id: string, token: string): Promise<boolean>;
   /** The backend whose failed jobs are the cancelled ones. */

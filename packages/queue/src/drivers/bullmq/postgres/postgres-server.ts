@@ -1,7 +1,7 @@
 import type { IQueueBackend, JobJson } from 'bullmq';
 import { loadPeer, type Alarm } from '#core';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
-import { BATCH, type BackendOptions, type BullMq, type FinishedState, type Server } from '../server.js';
+import { BATCH, type BackendOptions, type BullMq, type FinishedState, type Follower, type Server } from '../server.js';
 import { JobListener } from './job-listener.js';
 import { postgresBoard } from './postgres-board.js';
 import { PostgresLink } from './postgres-link.js';
@@ -57,8 +57,16 @@ class PostgresServer implements Server {
     return this.#listener.add(queue, alarm);
   }
 
-  add(queue: string, jobs: JobJson[]): Promise<string[]> {
-    return this.call(() => this.backend(queue).addJobs(jobs.map((job) => ({ job, jobId: job.id }))));
+  async add(queue: string, jobs: JobJson[]): Promise<string[]> {
+    const ids = await this.call(() => this.backend(queue).addJobs(jobs.map((job) => ({ job, jobId: job.id }))));
+    const skipped = jobs.filter((job, index) => ids[index] !== job.id);
+    if (skipped.length === 0) return ids;
+    const keys = skipped.map((job) => job.deduplicationId);
+    const freed = new Set((await this.link.query<{ key: string }>(sql.FREE_KEYS, queue, keys)).map(({ key }) => key));
+    if (freed.size === 0) return ids;
+    const again = skipped.filter((job) => freed.has(job.deduplicationId!));
+    const added = await this.add(queue, again);
+    return jobs.map((job, index) => added[again.indexOf(job)] ?? ids[index]!);
   }
 
   /** The table of jobs already says which queues there are. */
@@ -95,8 +103,8 @@ class PostgresServer implements Server {
     return (await this.#count(sql.REPLACE, queue, id, data, runAt)) > 0;
   }
 
-  async follower(queue: string, key: string): Promise<string | undefined> {
-    return (await this.link.query<{ id: string }>(sql.FOLLOWER, queue, key))[0]?.id;
+  async follower(queue: string, key: string): Promise<Follower | undefined> {
+    return (await this.link.query<Follower>(sql.FOLLOWER, queue, key))[0];
   }
 
   async seize(queue: string, id: string, token: string): Promise<boolean> {

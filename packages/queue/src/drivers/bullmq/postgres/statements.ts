@@ -105,8 +105,16 @@ export const REPLACE = `
   ), dropped AS (DELETE FROM dedup_next WHERE queue = $1 AND dedup_id IN (TABLE replaced))
   SELECT pg_notify('bullmq_jobs', $1) FROM replaced`;
 
+/** Adding a finished job's id again gives that job its key back, and BullMQ never frees it. Values: queue, keys. */
+export const FREE_KEYS = `
+  DELETE FROM dedup USING job
+  WHERE dedup.queue = $1 AND dedup.dedup_id = ANY($2) AND job.queue = $1 AND job.id = dedup.job_id
+    AND job.state IN ('completed', 'failed')
+  RETURNING dedup.dedup_id AS key`;
+
 /** Values: queue, key. */
-export const FOLLOWER = `SELECT payload->>'jobId' AS id FROM dedup_next WHERE queue = $1 AND dedup_id = $2`;
+export const FOLLOWER = `
+  SELECT payload->>'jobId' AS id, payload->'data' AS data FROM dedup_next WHERE queue = $1 AND dedup_id = $2`;
 
 /** Values: queue, id, token, now. */
 export const SEIZE = `

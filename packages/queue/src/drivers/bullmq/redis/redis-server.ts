@@ -2,7 +2,15 @@ import type { IQueueBackend, JobJson, RedisConnection as BullConnection } from '
 import { NewerFormatError, type Alarm } from '#core';
 import { isRedisUrl, loadRedis, RedisConnection } from '#redis';
 import type { Board, DriverOptions, JobList, JobState, QueueCounts, Retention } from '../../driver.js';
-import { BATCH, FORMAT, type BackendOptions, type BullMq, type FinishedState, type Server } from '../server.js';
+import {
+  BATCH,
+  FORMAT,
+  type BackendOptions,
+  type BullMq,
+  type FinishedState,
+  type Follower,
+  type Server,
+} from '../server.js';
 import { MarkerWatch } from './marker-watch.js';
 import { redisBoard } from './redis-board.js';
 import { delayedScore, dueScore, FINISHED_SETS, readIds } from './redis-lists.js';
@@ -114,8 +122,11 @@ class RedisServer implements Server {
     return (await this.#eval(REPLACE, this.#base(queue), id, data, delayedScore(runAt))) === 1;
   }
 
-  async follower(queue: string, key: string): Promise<string | undefined> {
-    return (await this.connection.run((redis) => redis.hget(`${this.#base(queue)}dn:${key}`, 'jid'))) ?? undefined;
+  async follower(queue: string, key: string): Promise<Follower | undefined> {
+    const [id, data] = await this.connection.run((redis) =>
+      redis.hmget(`${this.#base(queue)}dn:${key}`, 'jid', 'data'),
+    );
+    return id ? { id, data: JSON.parse(data!) as Follower['data'] } : undefined;
   }
 
   async seize(queue: string, id: string, token: string): Promise<boolean> {
