@@ -36,9 +36,10 @@ const until = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000, int
 describe.for(readdirSync(RELEASES))('what %s stored', (release) => {
   // The only way to a fixture. Whatever opens one gets a copy.
   const read = (name: string) => readFileSync(path.join(RELEASES, release, name));
-  const json = (name: string) => JSON.parse(`${read(`${name}.json`)}`);
+  const json = (name: string) => JSON.parse(read(`${name}.json`).toString());
   const lines = (name: string) =>
-    `${read(`${name}.jsonl`)}`
+    read(`${name}.jsonl`)
+      .toString()
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line));
@@ -53,14 +54,14 @@ describe.for(readdirSync(RELEASES))('what %s stored', (release) => {
   test('names no folder or host', () => {
     const files = readdirSync(path.join(RELEASES, release));
     const local = new RegExp(`node_modules|file:|/tmp/|\\.[jt]s:\\d|"host\\\\*":|${hostname()}-\\w+:\\d`);
-    expect(files.filter((name) => local.test(`${read(name)}`))).toEqual([]);
+    expect(files.filter((name) => local.test(read(name).toString()))).toEqual([]);
   });
 
   const queues = [
     {
       name: 'sqlite',
       available: true,
-      async restore() {
+      restore: async () => {
         const file = path.join(temporaryFolder({ 'queue.db': read('queue.db') }), 'queue.db');
         return { store: { url: `sqlite:${file}` }, makeNewer: () => runSqlite(file, 'PRAGMA user_version = 99') };
       },
@@ -68,7 +69,7 @@ describe.for(readdirSync(RELEASES))('what %s stored', (release) => {
     {
       name: 'redis',
       available: hasRedisServer,
-      async restore() {
+      restore: async () => {
         const { url, redis } = await redisWith('queue-redis');
         return { store: { url }, makeNewer: () => redis.set('shop:jobs:format', 99) };
       },
@@ -76,7 +77,7 @@ describe.for(readdirSync(RELEASES))('what %s stored', (release) => {
     {
       name: 'postgres',
       available: postgres.available,
-      async restore() {
+      restore: async () => {
         const store = await postgres.create();
         const schema = `tenon_${store.namespace}`;
         await (await serveJobs({ ...store, work: false })).app.close();

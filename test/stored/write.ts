@@ -41,6 +41,7 @@ vi.useFakeTimers({ toFake: ['Date'], now: new Date('2020-01-01'), shouldAdvanceT
 const until = (check: () => unknown) => vi.waitFor(check, { timeout: 20_000 });
 const save = (name: string, content: string | Buffer) =>
   writeFileSync(path.join(folder, name), content, { flag: 'wx' });
+const saved = (name: string) => readFileSync(path.join(folder, name), 'utf8');
 const saveJson = (name: string, value: unknown) => save(`${name}.json`, `${JSON.stringify(value, null, 2)}\n`);
 const saveLines = (name: string, lines: unknown[]) => {
   const text = lines.map((line) => `${JSON.stringify(line)}\n`).join('');
@@ -85,28 +86,32 @@ async function fillQueue(name: string, store) {
     ]);
   });
   saveJson(`queue-${name}-ids`, ids);
+  return ids;
 }
 
 test('the queue in SQLite', async () => {
   const file = path.join(temporaryFolder(), 'queue.db');
-  await fillQueue('sqlite', { url: `sqlite:${file}` });
+  const { running } = await fillQueue('sqlite', { url: `sqlite:${file}` });
   // The board holds the host's name, and nothing that lasts.
   await saveSqlite(file, 'DELETE FROM board');
+  expect(saved('queue.db')).toContain(running);
 });
 
 test('the queue in Redis', async () => {
   const { url } = await startRedis();
-  await fillQueue('redis', { url });
+  const { running } = await fillQueue('redis', { url });
   saveLines('queue-redis', await dumpRedis(connectRedis(url)));
+  expect(saved('queue-redis.jsonl')).toContain(running);
 });
 
 test('the queue in PostgreSQL', async () => {
   const store = await QUEUE_BACKENDS.find(({ name }) => name === 'postgres').create();
-  await fillQueue('postgres', store);
+  const { running } = await fillQueue('postgres', store);
   const rows = await dumpPostgres(`tenon_${store.namespace}`);
   // A lock runs by the server's clock, which cannot be set back.
   for (const [, row] of rows) if (row.locked_until_ms) row.locked_until_ms = Date.now();
   saveLines('queue-postgres', rows);
+  expect(saved('queue-postgres.jsonl')).toContain(running);
 });
 
 test('the database', async () => {
@@ -127,12 +132,14 @@ test('the database', async () => {
   await app.close();
   await saveSqlite(path.join(root, 'app.db'), 'INSERT INTO tenon_outbox SELECT * FROM unsent; DROP TABLE unsent');
   saveJson('app-ids', { token: token.plainText, job });
+  expect(saved('app.db')).toContain(job);
 });
 
 test('what clients and users keep', async () => {
   const { app, http } = await servePages();
   const { headers } = await http.get('/login');
   const cookie = headers['set-cookie'][0].split(';')[0];
+  expect(cookie).toMatch(/^user=v\d/);
   const hash = await app.get(Hasher).hash(PASSWORD);
   saveJson('values', { payload: encodeValue(VALUE), cookie, hash });
 });
