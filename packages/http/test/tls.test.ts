@@ -171,8 +171,10 @@ describe('HTTP/2', () => {
 
   test('traffic that never becomes a request does not keep a session', async () => {
     const { h2 } = await secure({ timeout: 300 });
-    await vi.waitUntil(() => h2.session.destroyed || void (h2.session.closed || h2.session.ping(() => {})), 10_000);
-    expect(h2.session.destroyed).toBe(true);
+    await vi.waitFor(() => {
+      if (!h2.session.destroyed) h2.session.ping(() => {});
+      expect(h2.session.destroyed).toBe(true);
+    }, 10_000);
   });
 
   test('an idle session is closed', async () => {
