@@ -162,7 +162,7 @@ describe.for(readdirSync(RELEASES))('what %s stored', (release) => {
       await expect(open('UPDATE tenon_auth_format SET version = 99')).rejects.toThrow(/format 99[^]*Upgrade Tenon/);
       const { app, logs } = await open('UPDATE tenon_migrations SET format = 99; UPDATE tenon_outbox SET format = 99');
       await expect(app.get(Migrator).migrate()).rejects.toThrow(NEWER);
-      expect(logs.filter(({ err }) => NEWER.test(err?.message))).toHaveLength(1);
+      expect(logs.find(({ msg }) => msg.includes('outbox')).err.message).toMatch(NEWER);
     });
   });
 
