@@ -1,7 +1,7 @@
 import { BuiltIn, toCount } from '#core';
 import { CronTable, type CronStatus } from './cron/cron-table.js';
 import { Connections } from './drivers/connections.js';
-import { JOB_STATES, type JobList, type QueueCounts } from './drivers/driver.js';
+import { JOB_LISTS, type JobList, type QueueCounts } from './drivers/driver.js';
 import { toStatus, type JobStatus } from './job-status.js';
 import { QueueSettings } from './options.js';
 import { checkQueueName } from './queue-names.js';
@@ -17,7 +17,6 @@ interface On {
   connection?: string;
 }
 
-const LISTS: JobList[] = [...JOB_STATES, 'retrying'];
 const EMPTY = { paused: false, waiting: 0, scheduled: 0, running: 0, completed: 0, dead: 0, cancelled: 0 };
 
 /** Looks at whole queues and their workers, and steers them. What it does holds for every process. */
@@ -49,7 +48,8 @@ export class QueueAdmin {
     options: On & { offset?: number; limit?: number } = {},
   ): Promise<JobStatus[]> {
     const { connection = 'default', offset = 0, limit = 50 } = options;
-    if (!LISTS.includes(state)) throw new RangeError(`There is no state "${state}". Known: ${LISTS.join(', ')}`);
+    if (!JOB_LISTS.includes(state))
+      throw new RangeError(`There is no state "${state}". Known: ${JOB_LISTS.join(', ')}`);
     const jobs = await this.#driver(queue, options).list(
       queue,
       state,

@@ -1,3 +1,3 @@
-export { RedisConnection, RedisUnavailableError, type RedisConnectionOptions } from './connection.js';
-export { loadRedis, type RedisLibrary } from './library.js';
+export { RedisConnection, RedisUnavailableError } from './connection.js';
+export { loadRedis } from './library.js';
 export { isRedisUrl } from './url.js';

@@ -1,4 +1,4 @@
-export { rollBack, sqliteTrouble, whenUnlocked, type SqliteTrouble } from './errors.js';
+export { rollBack, sqliteTrouble, whenUnlocked } from './errors.js';
 export type { SqliteDatabase, SqliteStatement, SqliteValue } from './library.js';
-export { openSqlite, type SqliteOptions } from './open.js';
-export { isSqliteUrl, sqlitePath } from './url.js';
+export { openSqlite } from './open.js';
+export { IN_MEMORY, sqlitePath } from './url.js';

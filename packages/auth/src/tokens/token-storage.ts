@@ -1,6 +1,6 @@
 import { sql, type Generated } from 'kysely';
 import { BootError, BuiltIn } from '#core';
-import { Database, isUniqueViolation } from '#database';
+import { createIfMissing, Database, isUniqueViolation } from '#database';
 import { AuthSettings } from '../options.js';
 import type { OwnerId } from './access-token.js';
 
@@ -87,12 +87,8 @@ export class TokenStorage {
     return !(await unlessMissing(probe.execute(this.db)));
   }
 
-  /** On PostgreSQL the loser of two IF NOT EXISTS at once fails, when the winner has committed. So it tries again. */
   async #create(statements: string[]): Promise<void> {
-    for (const statement of statements) {
-      const run = () => sql.raw(statement).execute(this.db);
-      await run().catch(run);
-    }
+    for (const statement of statements) await createIfMissing(this.db, sql.raw(statement));
   }
 
   #definition(): string[] {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Environment } from '#config';
 import { BootError, BuiltIn, Inject, Logger, toCount, toMilliseconds, type Duration } from '#core';
+import { IN_MEMORY, sqlitePath } from '#sqlite';
 import { Connections } from '../connections.js';
 import { DATABASE_OPTIONS, DatabaseSettings, type DatabaseOptions } from '../options.js';
 import { MigrationError } from './error.js';
@@ -49,7 +50,8 @@ export class Migrator {
   async onInit(): Promise<void> {
     for (const connection of this.connections) {
       // Nothing else can reach a database in memory, so nothing else could migrate it.
-      const inMemory = /^sqlite:(?:\/\/)?:memory:$/.test(this.#settingsOf(connection).url);
+      const { dialect, url, root } = this.#settingsOf(connection);
+      const inMemory = dialect === 'sqlite' && sqlitePath(url, root) === IN_MEMORY;
       const { migrate } = this.options;
       if (!(migrate ?? existsSync(this.folderOf(connection)))) continue;
       await (migrate || inMemory ? this.migrate({ connection }).catch(failBoot) : this.#warnOfPending(connection));

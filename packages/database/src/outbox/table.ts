@@ -1,5 +1,6 @@
 import { sql, type Kysely } from 'kysely';
 import type { OutboxMessage } from '#events';
+import { createIfMissing } from '../create-if-missing.js';
 import type { DialectName } from '../dialects/backend.js';
 import { hasTable } from '../has-table.js';
 
@@ -32,14 +33,10 @@ export class OutboxTable {
       postgres: ['BIGSERIAL PRIMARY KEY', 'TEXT', ''],
       mysql: ['BIGINT AUTO_INCREMENT PRIMARY KEY', 'LONGTEXT', 'ENGINE InnoDB CHARSET utf8mb4 COLLATE utf8mb4_bin'],
     }[dialect].map((part) => sql.raw(part));
-    try {
-      await sql`CREATE TABLE IF NOT EXISTS ${table} (
-        id ${id}, format INTEGER NOT NULL, target TEXT NOT NULL, free_at BIGINT NOT NULL, claim TEXT, body ${text} NOT NULL
-      ) ${options}`.execute(db);
-    } catch (error) {
-      // On PostgreSQL, one of two that create it at the same moment fails.
-      if (!(await hasTable(db, dialect, OUTBOX_TABLE))) throw error;
-    }
+    const definition = sql`CREATE TABLE IF NOT EXISTS ${table} (
+      id ${id}, format INTEGER NOT NULL, target TEXT NOT NULL, free_at BIGINT NOT NULL, claim TEXT, body ${text} NOT NULL
+    ) ${options}`;
+    await createIfMissing(db, definition);
   }
 
   async newestFormat(): Promise<number> {

@@ -1,6 +1,6 @@
 import { BuiltIn } from '#core';
 import { BadRequestError, NotFoundError, type HttpRequest } from '#http';
-import { JOB_STATES, type JobList, type JobState } from '../drivers/driver.js';
+import { JOB_LISTS, JOB_STATES, type JobList, type JobState } from '../drivers/driver.js';
 import { QueueSettings } from '../options.js';
 import { QueueAdmin, type QueueStats } from '../queue-admin.js';
 import { Queue } from '../queue.js';
@@ -21,8 +21,6 @@ export interface View {
 }
 
 type Reader = (reading: Reading) => Promise<object>;
-
-const LISTS: readonly JobList[] = [...JOB_STATES, 'retrying'];
 
 /** What each page of the dashboard shows. */
 @BuiltIn()
@@ -94,8 +92,8 @@ export class DashboardViews {
 }
 
 function listOf(request: HttpRequest): JobList {
-  const list = LISTS.find((known) => known === request.string('state', 'waiting'));
-  if (!list) throw new BadRequestError(`"state" must be one of ${LISTS.join(', ')}`);
+  const list = JOB_LISTS.find((known) => known === request.string('state', 'waiting'));
+  if (!list) throw new BadRequestError(`"state" must be one of ${JOB_LISTS.join(', ')}`);
   return list;
 }
 

@@ -32,6 +32,9 @@ export interface JobFailure {
   readonly stack?: string;
 }
 
+/** How many of a job's failures are kept. */
+export const KEPT_FAILURES = 10;
+
 /** A job as it stands. */
 export interface StoredJob extends Omit<NewJob, 'onConflict'> {
   readonly state: JobState;
@@ -44,7 +47,7 @@ export interface StoredJob extends Omit<NewJob, 'onConflict'> {
   readonly worker?: string;
   readonly progress?: number;
   readonly result?: string;
-  /** The last ten, oldest first. */
+  /** The last few, oldest first. */
   readonly failures: readonly JobFailure[];
 }
 
@@ -72,6 +75,11 @@ export interface Attempt {
   readonly outcome: Promise<Outcome>;
   /** Aborts the job's signal and settles the outcome at once. */
   interrupt(reason: 'cancelled' | 'lost'): void;
+}
+
+/** An attempt that ends without starting. */
+export function decided(outcome: Outcome): Attempt {
+  return { outcome: Promise.resolve(outcome), interrupt() {} };
 }
 
 /** Finished jobs go when they are older than `age`, or when their queue has `count` newer ones in that state. */
@@ -105,6 +113,13 @@ export interface QueueCounts extends Record<JobState, number> {
 
 /** `retrying` is the part of `scheduled` that has failed before. */
 export type JobList = JobState | 'retrying';
+
+export const JOB_LISTS: readonly JobList[] = [...JOB_STATES, 'retrying'];
+
+/** The order to clear states in: a scheduled job could otherwise come due between two steps, and stay. */
+export function scheduledFirst<State extends JobState>(states: readonly State[]): State[] {
+  return states.toSorted((a, b) => Number(b === 'scheduled') - Number(a === 'scheduled'));
+}
 
 /** Small notes that processes leave for each other: who is working, and what they are asked to do. */
 export interface Board {

@@ -1,6 +1,6 @@
 import { BuiltIn, CurrentScope, Injector, Logger, NewerFormatError, WorkReports } from '#core';
 import { Dispatcher } from '../dispatcher.js';
-import type { Attempt, ClaimedJob, Outcome } from '../drivers/driver.js';
+import { decided, type Attempt, type ClaimedJob, type Outcome } from '../drivers/driver.js';
 import { PermanentError } from '../jobs/errors.js';
 import { JobRegistry, type JobRunner } from '../jobs/job-registry.js';
 import { headOf, parseTerms, type Dispatch, type Terms } from '../jobs/terms.js';
@@ -124,8 +124,4 @@ export class Performer {
 /** The wait varies, so that the same worker is not always the first to ask again. */
 function leaveToOthers(wait: number): Attempt {
   return decided({ kind: 'released', runAt: Date.now() + Math.round(wait * (1 + Math.random())) });
-}
-
-function decided(outcome: Outcome): Attempt {
-  return { outcome: Promise.resolve(outcome), interrupt() {} };
 }

@@ -1,18 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import type { MinimalJob } from 'bullmq';
 import { BootError, loadPeer, type Logger } from '#core';
-import type {
-  Attempt,
-  Board,
-  ClaimedJob,
-  Consumer,
-  DriverOptions,
-  JobList,
-  JobState,
-  QueueCounts,
-  QueueDriver,
-  StoredJob,
-  WorkPlan,
+import {
+  scheduledFirst,
+  type Attempt,
+  type Board,
+  type ClaimedJob,
+  type Consumer,
+  type DriverOptions,
+  type JobList,
+  type JobState,
+  type QueueCounts,
+  type QueueDriver,
+  type StoredJob,
+  type WorkPlan,
 } from '../driver.js';
 import { BullMqConsumer } from './consumer.js';
 import { addressOf, escapeName, finishedStateOf, isRefusal, toStoredJob, unescapeName } from './job-format.js';
@@ -118,9 +119,7 @@ class BullMqDriver implements QueueDriver {
   }
 
   async clear(queue: string, states: readonly Exclude<JobState, 'running'>[]): Promise<void> {
-    // Scheduled jobs go first, or one could come due between the two steps and stay.
-    const ordered = states.toSorted((a, b) => Number(b === 'scheduled') - Number(a === 'scheduled'));
-    for (const state of ordered) await this.server.clear(escapeName(queue), state);
+    for (const state of scheduledFirst(states)) await this.server.clear(escapeName(queue), state);
   }
 
   async setPaused(queue: string, paused: boolean): Promise<void> {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import type { Logger } from '#core';
-import type { Attempt, ClaimedJob, Consumer, Outcome, WorkPlan } from '../driver.js';
+import { decided, type Attempt, type ClaimedJob, type Consumer, type Outcome, type WorkPlan } from '../driver.js';
 import { startBullWorker, type Complete } from './bull-worker.js';
 import { escapeName, isRefusal, type JobData } from './job-format.js';
 import { Lease } from './lease.js';
@@ -116,5 +116,5 @@ export class BullMqConsumer implements Consumer {
 }
 
 function handBack(): Attempt {
-  return { outcome: Promise.resolve({ kind: 'released', runAt: 0 }), interrupt() {} };
+  return decided({ kind: 'released', runAt: 0 });
 }

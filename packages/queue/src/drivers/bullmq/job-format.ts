@@ -31,7 +31,7 @@ export function addressOf(id: string): [queue: string, id: string] {
   return [escapeName(queueOfId(id)), escapeName(id)];
 }
 
-export function deduplicationIdOf(key: string): string {
+function deduplicationIdOf(key: string): string {
   return createHash('sha256').update(key).digest('base64url');
 }
 

@@ -1,9 +1,7 @@
 import type { IQueueBackend, Job } from 'bullmq';
-import type { Attempt, ClaimedJob, Outcome } from '../driver.js';
+import { KEPT_FAILURES, type Attempt, type ClaimedJob, type Outcome } from '../driver.js';
 import { encodeNotes, notesOf, unescapeName, type JobData, type Notes } from './job-format.js';
 import type { Server } from './server.js';
-
-const KEPT_FAILURES = 10;
 
 /** A job that this process has claimed. Every write names the token, so it changes nothing once another has the job. */
 export class Lease {

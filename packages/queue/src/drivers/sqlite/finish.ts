@@ -1,4 +1,4 @@
-import type { JobFailure, JobState, Outcome } from '../driver.js';
+import { KEPT_FAILURES, type JobFailure, type JobState, type Outcome } from '../driver.js';
 import type { Lease } from './leases.js';
 import { tally } from './queues.js';
 import type { Store } from './store.js';
@@ -68,5 +68,5 @@ function endOtherwise(
 }
 
 function withFailure(failures: string | null, failure: JobFailure): string {
-  return JSON.stringify([...(JSON.parse(failures ?? '[]') as JobFailure[]), failure].slice(-10));
+  return JSON.stringify([...(JSON.parse(failures ?? '[]') as JobFailure[]), failure].slice(-KEPT_FAILURES));
 }

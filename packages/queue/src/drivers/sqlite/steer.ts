@@ -1,4 +1,4 @@
-import type { JobState } from '../driver.js';
+import { scheduledFirst, type JobState } from '../driver.js';
 import { holderOf } from './add.js';
 import { catchUp } from './advance.js';
 import { LISTS } from './inspect.js';
@@ -54,8 +54,7 @@ export function removeJob(store: Store, job: Target): boolean {
 export async function clearJobs(store: Store, queue: string, states: readonly JobState[]): Promise<void> {
   const began = await store.write(Date.now);
   await catchUp(store, queue);
-  // Scheduled ones first, since they can become waiting in between.
-  for (const state of states.toSorted((a, b) => Number(b === 'scheduled') - Number(a === 'scheduled'))) {
+  for (const state of scheduledFirst(states)) {
     await store.writeAll(() => {
       const { changes } = store
         .sql(
