@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { CommandError } from './command-error.js';
 import { addDataCommands } from './data/commands.js';
 import { exitWith } from './exit.js';
 import { addRunCommands } from './run/commands.js';
@@ -20,6 +21,10 @@ export function createProgram(): Command {
 
 export async function runProgram(argv: string[]): Promise<void> {
   try {
+    // NestJS's spelling, which is too far from any command for a suggestion.
+    if (argv[2] === 'g' || argv[2] === 'generate') {
+      throw new CommandError('Generators start with "make:", as in "tenon make:resource invoice". See "tenon --help".');
+    }
     await createProgram().parseAsync(argv);
   } catch (error) {
     await exitWith(error);

@@ -115,6 +115,13 @@ describe('generators', () => {
     expect(read('src/app.ts')).toContain('{ imports: [QueueModule], providers: [SendMailJob], guards: [AdminGuard] }');
   });
 
+  test('a module goes in imports, and a global filter in filters', () => {
+    const { run, read } = project();
+    run('module', 'tickets');
+    run('filter', 'errors', { global: true });
+    expect(read('src/app.ts')).toContain('{ imports: [TicketsModule], filters: [ErrorsFilter] }');
+  });
+
   test('a listener finds its event', () => {
     const { run, read, expectRefusal } = project();
     run('event', 'orders/Placed');
@@ -130,6 +137,7 @@ describe('generators', () => {
     expect(run('resource', 'people')).toContain('makes "people" already');
     run('migration', 'AddAge');
     expectRefusal('0011_add_age.sql', 'migration', 'add_age');
+    expectRefusal('0010_create_people.postgres.sql has that name', 'migration', 'create_people');
     expect(readdirSync(path.join(root, 'migrations'))).toEqual([
       '0010_create_people.postgres.sql',
       '0010_create_people.sqlite.sql',

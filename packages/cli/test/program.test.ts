@@ -40,6 +40,7 @@ test("a global command hands over to the project's own Tenon", async () => {
 
 test.each([
   ['biuld', 'Did you mean build?'],
+  ['g resource invoice', 'tenon make:resource'],
   ['routes --formt json', 'Did you mean --format?'],
   ['routes --format xml', 'table, json, openapi'],
   ['start --server ../x', 'A name starts with'],

@@ -5,12 +5,14 @@ import type { NewOptions } from './new/new-app.js';
 const SUMMARIES: Record<Kind, string> = {
   controller: 'a controller with one route',
   resource: 'a controller with five routes, its DTOs, store, transformer, table and test',
+  module: 'a module, which groups controllers and providers',
   service: 'an injectable class',
   dto: 'a class with validation rules',
   transformer: 'a transformer',
   guard: 'a guard',
   interceptor: 'an interceptor',
   middleware: 'a middleware',
+  filter: 'an error filter',
   event: 'an event',
   listener: 'a listener for an event',
   job: 'a background job',
@@ -22,7 +24,7 @@ const SUMMARIES: Record<Kind, string> = {
 };
 
 const UNREGISTERED: Kind[] = ['dto', 'event', 'env', 'server'];
-const PIPELINE: Kind[] = ['guard', 'interceptor', 'middleware'];
+const PIPELINE: Kind[] = ['guard', 'interceptor', 'middleware', 'filter'];
 const FLAT_NAMES: Partial<Record<Kind, string>> = {
   migration: 'as in add_isbn_to_books',
   env: 'as in staging',

@@ -8,6 +8,7 @@ const PIPELINE = {
   guard: { list: 'guards', decorator: 'UseGuards' },
   interceptor: { list: 'interceptors', decorator: 'UseInterceptors' },
   middleware: { list: 'middleware', decorator: 'UseMiddleware' },
+  filter: { list: 'filters', decorator: 'UseFilters' },
 } as const;
 
 /** Where a class goes and what it is called. The kind's suffix keeps it clear of reserved words and globals. */
@@ -47,6 +48,11 @@ export function planProvider(kind: 'service' | 'transformer', text: string): Pla
   const name = parseName(text, kind);
   const { file, listedIn } = placeClass(kind, name);
   return { files: [file({ subject: pascal(name.words) })], register: [listedIn('providers')] };
+}
+
+export function planModule(text: string): Plan {
+  const { file, listedIn } = placeClass('module', parseName(text, 'module'));
+  return { files: [file()], register: [listedIn('imports')] };
 }
 
 export function planDto(text: string): Plan {

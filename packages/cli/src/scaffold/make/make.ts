@@ -8,6 +8,7 @@ import {
   planGateway,
   planJob,
   planListener,
+  planModule,
   planPipeline,
   planProvider,
 } from './classes.js';
@@ -27,12 +28,14 @@ export interface MakeOptions {
 const GENERATORS = {
   controller: (name) => planController(name),
   resource: (name, project) => planResource(project, name),
+  module: (name) => planModule(name),
   service: (name) => planProvider('service', name),
   dto: (name) => planDto(name),
   transformer: (name) => planProvider('transformer', name),
   guard: (name, _, { global }) => planPipeline('guard', name, global),
   interceptor: (name, _, { global }) => planPipeline('interceptor', name, global),
   middleware: (name, _, { global }) => planPipeline('middleware', name, global),
+  filter: (name, _, { global }) => planPipeline('filter', name, global),
   event: (name) => planEvent(name),
   listener: (name, project, { event }) => planListener(project, name, event),
   job: (name) => planJob(name),

@@ -14,13 +14,15 @@ export function planMigration(project: ProjectFiles, text: string): Plan {
   const name = parseName(text, 'migration');
   if (name.folders.length > 0) throw new CommandError(`The name of a migration has no folder, but "${text}" has one.`);
   const label = allWords(name).join('_');
-  const stem = numbered(project.list('migrations'), label);
+  const existing = project.list('migrations');
+  const stem = numbered(existing, label);
+  // A file for one dialect wins over a plain one of the same name, which would then never run.
+  const twin = existing.find((file) => file.startsWith(`${stem}.`) && file !== `${stem}.sql`);
+  if (twin) throw new CommandError(`Nothing was written, because migrations/${twin} has that name. Choose another.`);
   return {
     files: [{ path: `migrations/${stem}.sql`, content: render('make/migration.sql', {}) }],
     register: [DATABASE_MODULE],
-    notes: [
-      'A migration runs once, even empty. If the app applies it before you have written it, run "tenon migrate:rollback".',
-    ],
+    notes: ['Write its SQL, then run "tenon migrate".'],
   };
 }
 

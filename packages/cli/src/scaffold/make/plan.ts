@@ -3,7 +3,7 @@ import type { PlannedFile } from '../write-files.js';
 
 /** A class to add to one of the lists of `@App`. */
 export interface Registration {
-  list: 'imports' | 'controllers' | 'providers' | 'guards' | 'interceptors' | 'middleware';
+  list: 'imports' | 'controllers' | 'providers' | 'guards' | 'interceptors' | 'middleware' | 'filters';
   name: string;
   /** A package, or a `.ts` file from the project's root. */
   from: string;
