@@ -63,7 +63,11 @@ export function toTimeout(duration: Duration): number {
 }
 
 function parseUrl(text: string | undefined): URL {
-  if (!text) throw new RangeError('AmqpModule needs a broker: set AMQP_URL, or pass a url to AmqpModule.configure');
+  if (!text) {
+    throw new RangeError(
+      'AmqpModule needs a broker: set AMQP_URL (a test app ignores the one in .env), or pass a url to AmqpModule.configure',
+    );
+  }
   const url = /^amqps?:\/\//.test(text) && isServerUrl(text) ? new URL(text) : undefined;
   if (url?.hostname) return url;
   throw new RangeError('The AMQP URL must be amqp[s]://user:password@host:port/vhost, with its parts percent-encoded');

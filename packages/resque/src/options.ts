@@ -40,7 +40,9 @@ export class ResqueSettings {
   constructor(@Inject(RESQUE_OPTIONS) options: ResqueOptions, env: Environment) {
     this.url = options.url ?? env.get('RESQUE_URL', '');
     if (!isRedisUrl(this.url)) {
-      throw new RangeError('RESQUE_URL, or the url of ResqueModule, must be set to a URL such as redis://host:6379/0');
+      throw new RangeError(
+        'RESQUE_URL, or the url of ResqueModule, must be set to a URL such as redis://host:6379/0 (a test app ignores the one in .env)',
+      );
     }
 
     const namespace = options.namespace ?? env.get('RESQUE_NAMESPACE', 'resque');
