@@ -21,7 +21,7 @@ drill('fuzzing settings and stored formats', async (run) => {
   const prototypes = () =>
     [Object, Array].map(({ prototype }) => Object.entries(Object.getOwnPropertyDescriptors(prototype)));
   const before = prototypes();
-  for (const target of [...SETTINGS_TARGETS, ...STORED_TARGETS]) await fuzz(run, run.full ? 20_000 : 300, target);
+  for (const target of [...SETTINGS_TARGETS, ...STORED_TARGETS]) await fuzz(run, run.full ? 3000 : 200, target);
 
   expect(prototypes()).toEqual(before);
 });

@@ -66,6 +66,8 @@ export async function startInputServer(env: Record<string, string> = {}) {
     url,
     ask,
     output: started.output,
+    /** The processor time that it has used, in milliseconds. Unlike the clock, this leaves out other processes. */
+    cpu: async () => Number((await ask('/vitals/cpu')).text),
     /** Fails unless it still answers, with its prototypes as they were and within its cap. Gives its peak memory. */
     async expectUnharmed() {
       const { text } = await ask('/vitals').catch(() => expect.fail(`It died:\n${started.output().slice(-3000)}`));

@@ -18,7 +18,7 @@ drill(
     const server = await startInputServer({ AMQP_URL, AMQP_QUEUE: queue, ...resque });
     const probes = [requestProbes, realtimeProbes, callProbes, brokerProbes].flatMap((probesOf) => probesOf(server));
 
-    for (const probe of probes) if (run.full || !probe.slow) await approach(run, probe);
+    for (const probe of probes) if (run.full || !probe.slow) await approach(run, server, probe);
     if (run.full) await outwait(run, server);
     run.tally({ what: 'the server', accepted: 1, lost: 0, note: await server.expectUnharmed() });
 

@@ -28,7 +28,7 @@ const { fields } = fc.letrec((tie) => ({
 }));
 
 function pairsOf(value: unknown, name = ''): [string, string][] {
-  if (typeof value !== 'object') return [[name, String(value)]];
+  if (typeof value !== 'object') return [[name, value as string]];
   return Object.entries(value ?? {}).flatMap(([inner, child]) => pairsOf(child, name ? `${name}[${inner}]` : inner));
 }
 

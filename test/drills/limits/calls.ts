@@ -18,7 +18,7 @@ const CALLS: Call[] = [
   ['steps of a chain', 'chain', 3, 1000, /at most 1000 steps/],
   ['the cache in memory', 'cacheEntries', 100, 10_000, /The oldest has gone/, { ...EVICTS, as: 'entries' }],
   ['a cached value', 'cacheValue', 10 * KB, 8 * MB, /not stored/],
-  ['clients of a rate limit in memory', 'rateLimitClients', 1000, 100_000, /starts anew/, EVICTS],
+  ['clients of a rate limit in memory', 'rateLimitClients', 1000, 100_000, /starts anew/, { ...EVICTS, far: 150_000 }],
   ['rows in a page of `paginate`', 'page', 20, 100, /^422 .*from 1 to 100/],
   ['a password', 'password', 12, 72, /^422 .*at most 72 bytes/],
   ["an access token's name", 'tokenName', 10, 255, /^422 .*at most 255 characters/],

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT } from '../../support/process.js';
 import type { Drill } from '../drill.js';
-import type { Answer } from '../input-server.js';
+import type { Answer, InputServer } from '../input-server.js';
 
 /** One way to approach a limit. */
 export interface Probe {
@@ -14,6 +14,8 @@ export interface Probe {
   limit: number;
   /** The least size that must be refused, where that is not `limit + 1`. */
   past?: number;
+  /** A size far past the limit, where ten times the limit would only burden the client. */
+  far?: number;
   /** Sends an input of this size. */
   send(size: number): Promise<Answer>;
   /** Matches the status and text of a refusal. */
@@ -41,37 +43,39 @@ export function statedLimits(): string[] {
   return cells.filter((cell) => !cell.startsWith('-'));
 }
 
-export async function approach({ full, tally }: Drill, probe: Probe) {
+export async function approach({ full, tally }: Drill, { cpu }: InputServer, probe: Probe) {
   const { row, as, usual, limit, past = limit + 1 } = probe;
   const faults: string[] = [];
   let sent = 0;
 
-  /** Checks the answer, and gives the best time of a few tries. */
-  async function attempt(size: number) {
+  /** Checks the answer, and gives the server's processor time. A time over `expected` may be noise, and gets further tries. */
+  async function attempt(size: number, expected = Infinity) {
     let best = Infinity;
-    for (let tries = full ? 3 : 1; tries > 0; tries--, sent++) {
-      const start = performance.now();
+    for (let tries = 0; tries < 3 && best >= expected; tries++) {
+      const start = await cpu();
       const { status, text } = await probe.send(size).catch((error) => ({ status: 599, text: error.message }));
-      best = Math.min(best, performance.now() - start);
+      best = Math.min(best, (await cpu()) - start);
       const answer = `${status} ${text.slice(0, 500)}`;
-      if (size < past ? status < 300 : probe.refusal.test(answer)) continue;
-      faults.push(`at ${size}: ${answer}`);
-      break;
+      sent++;
+      if (!(size < past ? status < 300 : probe.refusal.test(answer))) faults.push(`at ${size}: ${answer}`);
     }
     return best;
   }
 
-  await attempt(Math.min(usual * 10, limit));
-  const atLimit = await attempt(limit);
-  const justPast = await attempt(past);
-  let note = '';
-  if (full) {
-    const atTenth = await attempt(Math.ceil(limit / 10));
-    const farPast = await attempt(probe.evicts ? limit * 2 : limit * 10);
-    const refusing = Math.max(justPast, farPast);
-    note = `${atTenth.toFixed(0)} ms at a tenth, ${atLimit.toFixed(0)} at the limit, ${refusing.toFixed(0)} past it`;
-    if (atLimit > Math.max(atTenth, NOISE) * GROWTH) faults.push(`not linear: ${note}`);
-    if (!probe.evicts && refusing > QUICK + atLimit * 2) faults.push(`a slow refusal: ${note}`);
+  async function measure() {
+    const atTenth = await attempt(Math.ceil(limit / 10), NOISE);
+    const linear = Math.max(atTenth, NOISE) * GROWTH;
+    const atLimit = await attempt(limit, linear);
+    const quick = probe.evicts ? Infinity : QUICK + atLimit * 2;
+    const refusing = Math.max(await attempt(past, quick), await attempt(probe.far ?? limit * 10, quick));
+    const times = `${atTenth.toFixed(0)} ms at a tenth, ${atLimit.toFixed(0)} at the limit, ${refusing.toFixed(0)} past it`;
+    if (atLimit > linear) faults.push(`not linear: ${times}`);
+    if (refusing > quick) faults.push(`a slow refusal: ${times}`);
+    return times;
   }
+
+  await attempt(Math.min(usual * 10, limit));
+  if (!full) for (const size of [limit, past]) await attempt(size);
+  const note = full ? await measure() : '';
   tally({ what: as ? `${row}: ${as}` : row, accepted: sent, lost: faults.length, note: faults.join('\n') || note });
 }

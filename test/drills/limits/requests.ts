@@ -24,7 +24,7 @@ export function requestProbes({ ask }: InputServer): Probe[] {
   const upload = (path: string, parts: string, boundary = 'b') =>
     post(path, `multipart/form-data; boundary=${boundary}`, `${parts}--${boundary}--`);
 
-  const body = { row: BODY, usual: 10 * KB, limit: 10 * MB, refusal: /^413 .*limit of/ };
+  const body = { row: BODY, usual: 10 * KB, limit: 10 * MB, far: 30 * MB, refusal: /^413 .*limit of/ };
   const depth = { row: DEPTH, usual: 4, limit: 64, refusal: /^400 .*limit of 64 levels/ };
   const fields = { row: FIELDS, usual: 10, limit: 1000, refusal: /^400 .*limit of 1000/ };
   return [
@@ -57,10 +57,10 @@ export function requestProbes({ ask }: InputServer): Probe[] {
       row: 'an uploaded file',
       usual: MB,
       limit: 100 * MB,
+      far: 200 * MB,
       slow: true,
       refusal: /^413 .*limit of/,
-      // Ten times the limit would cost the drill a gigabyte.
-      send: (n) => upload('/scan', part(FILE, 'x'.repeat(Math.min(n, 200 * MB)))),
+      send: (n) => upload('/scan', part(FILE, 'x'.repeat(n))),
     },
     {
       row: 'files for one `@Files` list',
@@ -87,7 +87,7 @@ export function requestProbes({ ask }: InputServer): Probe[] {
     },
     { ...depth, as: 'JSON', send: (n) => json('['.repeat(n) + ']'.repeat(n)) },
     { ...depth, as: 'query', send: (n) => ask(`/query?a${'[b]'.repeat(n - 1)}=1`) },
-    { ...fields, as: 'query', send: (n) => ask(`/query?${'a&'.repeat(Math.min(n, 7000) - 1)}a`) },
+    { ...fields, as: 'query', far: 7000, send: (n) => ask(`/query?${'a&'.repeat(n - 1)}a`) },
     {
       ...fields,
       as: 'form',
