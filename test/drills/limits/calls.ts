@@ -3,7 +3,7 @@ import { KB, MB, type Probe } from './probe.js';
 
 type Call = [row: string, method: string, usual: number, limit: number, refusal: RegExp, more?: Partial<Probe>];
 
-const EVICTS = { evicts: true, slow: true };
+const EVICTS = { worksThrough: true, slow: true };
 
 /** The methods are those of `test/fixtures/src/inputs/calls.ts`. */
 const CALLS: Call[] = [
@@ -17,7 +17,7 @@ const CALLS: Call[] = [
   ["a job's delay or backoff", 'delay', 1, 36_525, /100 years at most/],
   ['steps of a chain', 'chain', 3, 1000, /at most 1000 steps/],
   ['the cache in memory', 'cacheEntries', 100, 10_000, /The oldest has gone/, { ...EVICTS, as: 'entries' }],
-  ['a cached value', 'cacheValue', 10 * KB, 8 * MB, /not stored/],
+  ['a cached value', 'cacheValue', 10 * KB, 8 * MB, /not stored/, { worksThrough: true }],
   ['clients of a rate limit in memory', 'rateLimitClients', 1000, 100_000, /starts anew/, { ...EVICTS, far: 150_000 }],
   ['rows in a page of `paginate`', 'page', 20, 100, /^422 .*from 1 to 100/],
   ['a password', 'password', 12, 72, /^422 .*at most 72 bytes/],

@@ -20,8 +20,8 @@ export interface Probe {
   send(size: number): Promise<Answer>;
   /** Matches the status and text of a refusal. */
   refusal: RegExp;
-  /** The oldest entry gives way, so a larger input is worked through and not cut short. */
-  evicts?: boolean;
+  /** A larger input is worked through and not cut short, so its time must only be linear. */
+  worksThrough?: boolean;
   /** Left out of the short form. */
   slow?: boolean;
 }
@@ -66,7 +66,7 @@ export async function approach({ full, tally }: Drill, { cpu }: InputServer, pro
     const atTenth = await attempt(Math.ceil(limit / 10), NOISE);
     const linear = Math.max(atTenth, NOISE) * GROWTH;
     const atLimit = await attempt(limit, linear);
-    const quick = probe.evicts ? Infinity : QUICK + atLimit * 2;
+    const quick = QUICK + atLimit * (probe.worksThrough ? GROWTH : 2);
     const refusing = Math.max(await attempt(past, quick), await attempt(probe.far ?? limit * 10, quick));
     const times = `${atTenth.toFixed(0)} ms at a tenth, ${atLimit.toFixed(0)} at the limit, ${refusing.toFixed(0)} past it`;
     if (atLimit > linear) faults.push(`not linear: ${times}`);

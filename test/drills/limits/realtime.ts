@@ -23,7 +23,7 @@ export function realtimeProbes({ ask, url }: InputServer): Probe[] {
       row: 'replay: messages per channel',
       usual: 10,
       limit: 1000,
-      evicts: true,
+      worksThrough: true,
       refusal: /tenon:reset/,
       async send(n) {
         const feed = `/feeds/channel${channels++}`;

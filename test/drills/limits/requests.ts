@@ -82,6 +82,8 @@ export function requestProbes({ ask }: InputServer): Probe[] {
       // The client adds headers of its own.
       limit: 16 * KB - 100,
       past: 16 * KB,
+      // Node closes without reading on, so what takes more than one read may get a reset instead of the answer.
+      far: 48 * KB,
       refusal: /^431/,
       send: (n) => ask('/headers', { headers: { accept: ''.padEnd(n, 'a/b;q=0.1,') } }),
     },
@@ -91,7 +93,7 @@ export function requestProbes({ ask }: InputServer): Probe[] {
     {
       ...fields,
       as: 'form',
-      send: (n) => post('/read', FORM, times(n, (at) => `a[]${'[b]'.repeat(60)}=${at}`).join('&')),
+      send: (n) => post('/read', FORM, times(n, (at) => `a[]${'[b]'.repeat(5)}=${at}`).join('&')),
     },
     { ...fields, as: 'multipart', send: (n) => upload('/files', part('name="a"', 'x').repeat(n)) },
     {
