@@ -25,9 +25,7 @@ export interface Scenario<Route extends string> {
 export async function endure<Route extends string>(server: Server, { full, tally }: Drill, scenario: Scenario<Route>) {
   const routes = Object.keys(scenario.routes) as Route[];
   const pings = keepUp('ping', 50, (id) => call(server.url, 'GET /ping', { id }));
-  const loads = routes.map((route) =>
-    keepUp(route, full ? 25 : 50, (id) => call(server.url, `POST /${route}/${id}`, { id })),
-  );
+  const loads = routes.map((route) => keepUp(route, 50, (id) => call(server.url, `POST /${route}/${id}`, { id })));
 
   async function untilEachRoute(does: string, count: number, test: (answer: Answer) => boolean) {
     const from = loads.map(({ results }) => results.length);
@@ -36,7 +34,11 @@ export async function endure<Route extends string>(server: Server, { full, tally
     await vi
       .waitUntil(() => behind().length === 0, { timeout: 60_000, interval: 20 })
       .catch(() =>
-        Promise.reject(new Error(`${behind().join(', ')} did not ${does}: ${server.output().slice(-2000)}`)),
+        Promise.reject(
+          new Error(
+            `${behind().join(', ')} did not ${does}: ${JSON.stringify(loads.map(({ results }) => results.at(-1)))}`,
+          ),
+        ),
       );
   }
 

@@ -20,13 +20,13 @@ interface CallOptions {
   body?: (string | Buffer)[];
 }
 
-/** One request, as in `call(url, 'GET /ping')`, which is never retried. One with no answer in 15 s is given up. */
+/** One request, as in `call(url, 'GET /ping')`, which is never retried. It waits past the server's own timeout. */
 export async function call(url: string, line: string, options: CallOptions = {}): Promise<Answer> {
   const { id = 'probe', agent = false, type = 'application/json', body = [] } = options;
   const [method, path] = line.split(' ');
   const began = performance.now();
   const headers = { 'x-request-id': id, 'content-type': type };
-  const sent = request(url + path, { method, agent, headers, signal: AbortSignal.timeout(15_000) });
+  const sent = request(url + path, { method, agent, headers, signal: AbortSignal.timeout(40_000) });
   const answer = once(sent, 'response')
     .then(async ([response]: IncomingMessage[]) => ({ status: response.statusCode!, body: await text(response) }))
     .catch((error) => ({ status: 0, body: error.message }));

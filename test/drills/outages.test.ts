@@ -10,9 +10,9 @@ import { startServer } from './server.js';
 import { compare, settled } from './tallies.js';
 
 /** A short cut. The full form adds one that outlasts the leases, and a silence that ends in dropped connections. */
-function outages({ full }: Drill, { cut, blackHole, restore }: Awaited<ReturnType<typeof startProxy>>): Fault[] {
-  const brief = { begin: cut, end: restore, lasts: 500 };
-  const silence = { begin: blackHole, end: () => [cut(), restore()], lasts: 8000 };
+function outages({ full }: Drill, proxy: Awaited<ReturnType<typeof startProxy>>): Fault[] {
+  const brief = { begin: proxy.cut, end: proxy.restore, lasts: 500 };
+  const silence = { begin: () => proxy.blackHole(), end: () => [proxy.cut(), proxy.restore()], lasts: 8000 };
   return full ? [brief, { ...brief, lasts: 12_000 }, silence, brief] : [brief];
 }
 

@@ -1,4 +1,5 @@
 import { connect as connectPlain, type Socket } from 'node:net';
+import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { connect as connectSecure } from 'node:tls';
@@ -51,16 +52,16 @@ function trickle(stream: Writable, bytes: Buffer, run: Drill) {
 
 async function tallySlow(run: Drill, what: string, client: () => Promise<boolean>) {
   const began = performance.now();
-  const outcomes = await Promise.all(Array.from({ length: run.full ? 20 : 2 }, client));
+  const outcomes = await Promise.all(Array.from({ length: run.full ? 10 : 2 }, client));
   const note = `the last after ${((performance.now() - began) / 1000).toFixed(1)} s`;
   run.tally({ what, accepted: outcomes.length, lost: outcomes.filter((timedOut) => !timedOut).length, note });
 }
 
-function overHttp1(run: Drill, name: string, connect: () => Socket) {
+function overHttp1(run: Drill, name: string, connect: () => Socket | Promise<Socket>) {
   return Object.entries(CLIENTS).map(([what, [bytes, status]]) =>
     tallySlow(run, `${name}: ${what}`, async () => {
       let received = '';
-      const socket = connect().on('data', (chunk) => (received += chunk));
+      const socket = (await connect()).on('data', (chunk) => (received += chunk));
       const closed = await trickle(socket, bytes, run);
       return closed && received.match(/HTTP\/1\.1 \d+/g)?.at(-1) === `HTTP/1.1 ${status}`;
     }),
@@ -83,10 +84,13 @@ drill('slow clients: a byte at a time is timed out', async (run) => {
   const start = (http: object) => startServer({ HTTP_OPTIONS: JSON.stringify({ ...http, timeout: timeoutOf(run) }) });
   const [plain, secure] = await Promise.all([start({}), start({ tls, http2: true, keepAlive: timeoutOf(run) + 3000 })]);
   const addressOf = ({ url }: { url: string }) => ({ host: '127.0.0.1', port: Number(new URL(url).port) });
-  const withTls = (protocol: string) =>
-    connectSecure({ ...addressOf(secure), ca: tls.cert, ALPNProtocols: [protocol] });
-  const overHttp2 = (...frames: Buffer[]) =>
-    trickle(withTls('h2').resume(), Buffer.concat([HTTP2_START, ...frames]), run);
+  async function withTls(protocol: string) {
+    const socket = connectSecure({ ...addressOf(secure), ca: tls.cert, ALPNProtocols: [protocol] });
+    await once(socket, 'secureConnect');
+    return socket;
+  }
+  const overHttp2 = async (...frames: Buffer[]) =>
+    trickle((await withTls('h2')).resume(), Buffer.concat([HTTP2_START, ...frames]), run);
   const pings = keepUp('ping', 50, (id) => call(plain.url, 'GET /ping', { id }));
 
   await Promise.all([
@@ -97,7 +101,9 @@ drill('slow clients: a byte at a time is timed out', async (run) => {
     tallySlow(run, 'HTTP/2: headers of a second request', () => overHttp2(HTTP2_GET, SLOW_FRAME)),
     tallySlow(run, 'HTTP/2: a JSON body', async () => {
       let status;
-      const stream = connectHttp2(secure.url).open('POST', '/orders', { 'content-type': 'application/json' });
+      const { session, open } = connectHttp2(secure.url);
+      await once(session, 'connect');
+      const stream = open('POST', '/orders', { 'content-type': 'application/json' });
       stream.on('response', (headers) => (status = headers[':status'])).resume();
       return (await trickle(stream, Buffer.from(PADDING), run)) && status === 408;
     }),

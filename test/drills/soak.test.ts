@@ -29,12 +29,13 @@ const KINDS: [status: number, bytes: (id: string) => Buffer][] = [
   [201, (id) => requestBytes(`POST /cache/${id.slice(-2)}/${id}`)],
 ];
 
-/** Room for compiled code's data and for the channel's history, which fills up to its bound. */
+/** Room for what V8 keeps about the code that it optimizes. Over the full drill, it is under 40 bytes a client. */
 const HEAP_ALLOWANCE = 1024 * 1024;
 const COUNTS = { requests: 'requests in memory', handles: 'handles', descriptors: 'descriptors', files: 'files' };
 
 drill('soak: mixed traffic with clients that hang up', async ({ full, seed, tally }) => {
-  const server = await startServer();
+  // A history this short is full by the end of the warm-up, so that its filling is not taken for a leak.
+  const server = await startServer({ HISTORY: '20' });
   const dice = fc.sample(fc.noBias(fc.nat(2 ** 30 - 1)), { seed, numRuns: full ? 400_000 : 10_000 });
   let thrown = 0;
   const random = () => dice[thrown++ % dice.length] / 2 ** 30;

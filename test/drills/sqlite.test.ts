@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { openSqlite, whenUnlocked } from '#sqlite';
 import { expect, onTestFinished } from 'vitest';
@@ -45,8 +45,8 @@ function smallDisk(folder: string) {
   const ballast = path.join(folder, 'ballast');
   return {
     says: 'disk is full',
-    fill: () => expect(() => writeFileSync(ballast, Buffer.alloc(DISK))).toThrow(/ENOSPC/),
-    free: () => rmSync(ballast),
+    fill: () => expect(writeFile(ballast, Buffer.alloc(DISK))).rejects.toThrow(/ENOSPC/),
+    free: () => rm(ballast),
   };
 }
 
