@@ -1,7 +1,23 @@
 import { IsString } from 'class-validator';
-import { App, Body, BootError, Controller, Get, Injectable, Module, Payload, Post, Query, Sse } from 'tenonjs';
+import {
+  App,
+  Body,
+  BootError,
+  Controller,
+  Get,
+  Injectable,
+  Module,
+  Optional,
+  Payload,
+  Post,
+  Query,
+  Sse,
+} from 'tenonjs';
+import { AmqpClient } from 'tenonjs/amqp';
+import { Cache } from 'tenonjs/cache';
 import { Database, DatabaseModule } from 'tenonjs/database';
 import { Job, Queue, QueueModule } from 'tenonjs/queue';
+import { Resque } from 'tenonjs/resque';
 import { createTestApp } from 'tenonjs/testing';
 import { Gateway } from 'tenonjs/ws';
 import { expect, test } from 'vitest';
@@ -67,6 +83,24 @@ test('a forgotten module is named, at the class that needs it', async () => {
     { code: 'TENON_MISSING_MODULE', at: 'Desk constructor, parameter 1', message: 'Database needs DatabaseModule.' },
     { code: 'TENON_MISSING_MODULE', at: 'Desk', message: 'Queue needs QueueModule.' },
   ]);
+});
+
+test('an optional service of the framework is there only with its module', async () => {
+  @Injectable()
+  class Desk {
+    constructor(
+      @Optional() readonly db?: Database,
+      @Optional() readonly queue?: Queue,
+      @Optional() readonly cache?: Cache,
+      @Optional() readonly amqp?: AmqpClient,
+      @Optional() readonly resque?: Resque,
+    ) {}
+  }
+  const bare = await serve({ providers: [Desk] });
+  expect(Object.values(bare.app.get(Desk)).filter(Boolean)).toEqual([]);
+
+  const queued = await serve({ imports: [QueueModule], providers: [Desk] });
+  expect(Object.values(queued.app.get(Desk)).filter(Boolean)).toEqual([expect.any(Queue)]);
 });
 
 test('a DTO from "import type" does not pass for an interface', async () => {

@@ -76,7 +76,9 @@ export class Injector {
 
   /** Plans how to obtain a parameter: of the holder's constructor or, with no holder, of a method. */
   dependency({ at, token, optional, lazy }: Need, holder?: Binding): Dependency {
-    if (optional && isToken(token) && token !== Object && !this.has(token)) return () => undefined;
+    if (optional && isToken(token) && token !== Object && (!this.has(token) || this.#lacksModule(token))) {
+      return () => undefined;
+    }
 
     const binding = lazy ? this.#bindApart(token, at) : this.bind(token as InjectionToken, at);
     if (holder) this.#hold(holder, binding, at, lazy);
@@ -112,6 +114,23 @@ export class Injector {
       this.#chain.pop();
     }
     return binding;
+  }
+
+  /** Whether a token is the framework's own, and rests on a module that the app has not imported. */
+  #lacksModule(token: InjectionToken, seen = new Set<unknown>()): boolean {
+    if (this.#bindings.has(token) || this.#recipes.has(token) || seen.has(token)) return false;
+    const recipe = defaultRecipe(token);
+    if (!recipe) return featureOf(token) !== undefined;
+    if (!isBuiltIn(token)) return false;
+
+    seen.add(token);
+    const needs =
+      'useFactory' in recipe
+        ? (recipe.inject ?? [])
+        : readSignature(token as Class, undefined, this.#report)
+            .parameters.filter(({ optional }) => !optional)
+            .map((parameter) => parameter.token as InjectionToken);
+    return needs.some((need) => this.#lacksModule(need, seen));
   }
 
   /** Where a module of the framework is missing, it leaves out the links that are the framework's own. */
