@@ -2,9 +2,9 @@ import { Database, DatabaseModule, sql, type DatabaseOptions } from 'tenonjs/dat
 import { serve } from '../../../test/support/serve.js';
 
 const TYPES = {
-  sqlite: { key: 'INTEGER', time: 'TIMESTAMP', bytes: 'BLOB' },
-  postgres: { key: 'BIGSERIAL', time: 'TIMESTAMP', bytes: 'BYTEA' },
-  mysql: { key: 'BIGINT AUTO_INCREMENT', time: 'DATETIME(3)', bytes: 'BLOB' },
+  sqlite: { key: 'INTEGER', time: 'TIMESTAMP DEFAULT CURRENT_TIMESTAMP', bytes: 'BLOB' },
+  postgres: { key: 'BIGSERIAL', time: 'TIMESTAMP DEFAULT CURRENT_TIMESTAMP', bytes: 'BYTEA' },
+  mysql: { key: 'BIGINT AUTO_INCREMENT', time: 'DATETIME(3) DEFAULT CURRENT_TIMESTAMP(3)', bytes: 'BLOB' },
 };
 
 /** Boots an app with these options. */
@@ -20,7 +20,7 @@ export async function openLibrary(options: DatabaseOptions) {
   for (const table of [
     `authors (id ${key} PRIMARY KEY, name VARCHAR(200) UNIQUE, email VARCHAR(200), CONSTRAINT one_each UNIQUE (email))`,
     `books (id ${key} PRIMARY KEY, author_id BIGINT, title VARCHAR(200), sold BIGINT, listed BOOLEAN, cover ${bytes},
-      due DATE, added ${time} DEFAULT CURRENT_TIMESTAMP,
+      due DATE, added ${time},
       CONSTRAINT one_title UNIQUE (author_id, title), FOREIGN KEY (author_id) REFERENCES authors (id))`,
   ]) {
     await sql.raw(`CREATE TABLE ${table}`).execute(opened.db);

@@ -51,7 +51,7 @@ for (const { name, available, create } of DATABASES) {
       await expect(add({ sold: NaN })).rejects.toThrow('NaN');
       await expect(add({ added: new Date('soon') })).rejects.toThrow('invalid Date');
       await expect(add({ sold: { id: 1 } })).rejects.toThrow(/JSON.stringify|invalid input syntax/);
-      await expect(add({ author_id: 7 })).rejects.toThrow(/foreign key/i);
+      await expect(add({ author_id: 7, title: 't' })).rejects.toThrow(/foreign key/i);
       await expect(sql`INSERT INTO books (sold) VALUES (${1}); DELETE FROM authors`.execute(db)).rejects.toThrow(
         /single statement|multiple commands|syntax/,
       );
@@ -78,7 +78,7 @@ for (const { name, available, create } of DATABASES) {
         'email',
       ]);
       expect(await broken(db.transaction().execute((trx) => addAuthor(trx, 'a')))).toEqual(['name']);
-      expect(await broken(insert('books', { author_id: 99 }))).toBe(false);
+      expect(await broken(insert('books', { author_id: 99, title: 't' }))).toBe(false);
       expect(isUniqueViolation(undefined)).toBe(false);
 
       const again = db.insertInto('authors').values({ name: 'a' });
