@@ -107,10 +107,10 @@ test.each([
   rmSync(path.join(folder, 'node_modules'), { recursive: true });
 
   await run(project, 'npm', 'install');
-  expect(readdirSync(path.join(project, 'node_modules/tenonjs/packages/core'))).toEqual(['dist']);
+  expect(readdirSync(path.join(project, 'node_modules/tenonjs/packages/core'))).toEqual(['bundle', 'dist']);
 
   const generators = (await run(project, TENON, '--help')).match(/(?<=^ +)make:\w+/gm);
-  expect(generators).toHaveLength(16);
+  expect(generators).toHaveLength(18);
   for (const command of generators) await run(project, TENON, command, command === 'make:env' ? 'staging' : 'order');
   await run(project, 'npm', 'run', 'build');
   expect(await run(project, 'npm', 'test', '--', '--no-color')).toContain('6 passed (6)');
