@@ -1,5 +1,6 @@
 import { Job } from 'tenonjs/queue';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Handicap } from '../src/drivers/handicap.js';
 import { QUEUE_BACKENDS } from '../../../test/support/queue-backends.js';
 import { aborted, defineTask, gate, onEachBackend, serveQueue, until } from './queue-app.js';
 
@@ -15,6 +16,19 @@ onEachBackend((backend) => {
     await reaches(await queue.dispatch(Task, 0, { minVersion: 'v1.9.0', workers: ['old'] }), 'completed');
     await serveQueue(store, { providers }, { env: { WORKER_ID: 'new', WORKER_VERSION: '1.10' } });
     for (const id of ids) expect(await reaches(id, 'completed')).toMatchObject({ worker: 'new', attempts: 1 });
+  });
+
+  test('a worker that puts a job back leaves it to the others', async () => {
+    const store = await backend.create();
+    const { Task, providers } = defineTask();
+    const { queue } = await serveQueue({ ...store, worker: { id: 'old' } }, { providers });
+    await serveQueue({ ...store, worker: { id: 'new' } }, { providers });
+    const noted = vi.spyOn(Handicap.prototype, 'note');
+    onTestFinished(() => noted.mockRestore());
+    for (let job = 0; job < 6; job++) await queue.result(await queue.dispatch(Task, job, { workers: ['new'] }));
+    const count = (kind) => noted.mock.calls.filter(([outcome]) => outcome.kind === kind).length;
+    expect(count('completed')).toBe(6);
+    expect(count('released')).toBeLessThanOrEqual(12);
   });
 
   test('a job of an unknown name is kept for a newer worker', async () => {

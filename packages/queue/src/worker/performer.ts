@@ -121,7 +121,7 @@ export class Performer {
   }
 }
 
-/** The wait varies, so that the same worker is not always the first to ask again. */
+/** The wait varies, so that jobs that were put back together do not all come back at once. */
 function leaveToOthers(wait: number): Attempt {
   return decided({ kind: 'released', runAt: Date.now() + Math.round(wait * (1 + Math.random())) });
 }

@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { IQueueBackend, Job, JobJson } from 'bullmq';
 import { Alarm } from '#core';
 import type { WorkPlan } from '../driver.js';
+import type { Handicap } from '../handicap.js';
 import { escapeName, type JobData } from './job-format.js';
 import type { BullMq, Server } from './server.js';
 
@@ -17,6 +19,7 @@ export interface WorkerHooks {
   /** Runs a job and stores its outcome. Never rejects. */
   run(job: Job<JobData>, complete: Complete): Promise<Job<JobData> | void>;
   onError(error: unknown): void;
+  readonly handicap: Handicap;
 }
 
 /** Starts a BullMQ worker that has no connection of its own, and that keeps asking through an outage. */
@@ -56,6 +59,9 @@ export function startBullWorker(bullmq: BullMq, server: Server, plan: WorkPlan, 
     moveToActive: (token, name) => server.call(() => claim(token, name)).catch(failed),
     moveStalledJobsToWait: () => server.call(() => backend.moveStalledJobsToWait()).catch(failed),
     async waitForJob(seconds) {
+      // Before it listens, since Redis tells only one worker that a job was put back.
+      const { delay } = hooks.handicap;
+      if (delay > 0) await sleep(delay);
       if (!stopped) await alarm.wait(Math.min(seconds * 1000, LONGEST_WAIT));
       return null;
     },

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import type { Logger } from '#core';
 import { decided, type Attempt, type ClaimedJob, type Consumer, type Outcome, type WorkPlan } from '../driver.js';
+import { Handicap } from '../handicap.js';
 import { startBullWorker, type Complete } from './bull-worker.js';
 import { escapeName, isRefusal, type JobData } from './job-format.js';
 import { Lease } from './lease.js';
@@ -17,6 +18,7 @@ export class BullMqConsumer implements Consumer {
   readonly #worker: ReturnType<typeof startBullWorker>;
   readonly #pruner: Pruner;
   readonly #leases = new Map<string, Lease>();
+  readonly #handicap = new Handicap();
   readonly #period: number;
   readonly #heartbeat: NodeJS.Timeout;
   #renewing = false;
@@ -30,7 +32,7 @@ export class BullMqConsumer implements Consumer {
     private readonly onError: (error: unknown) => void,
     private readonly logger: Logger,
   ) {
-    this.#worker = startBullWorker(bullmq, server, plan, { run: this.#run, onError });
+    this.#worker = startBullWorker(bullmq, server, plan, { run: this.#run, onError, handicap: this.#handicap });
     this.#pruner = new Pruner(server, plan, onError);
     this.#period = Math.min(plan.lease / 4, HEARTBEAT);
     this.#heartbeat = setInterval(() => this.#beat(), this.#period);
@@ -56,6 +58,7 @@ export class BullMqConsumer implements Consumer {
     const lease = new Lease(job, this.server, this.#stopping ? handBack : this.start);
     this.#leases.set(id, lease);
     const outcome = await lease.attempt.outcome;
+    this.#handicap.note(outcome);
     if (lease.written) await lease.written;
     const next = await this.#store(lease, outcome, complete);
     if (this.#leases.get(id) === lease) this.#leases.delete(id);

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Logger } from '#core';
 import type { Attempt, ClaimedJob, Consumer, WorkPlan } from '../driver.js';
+import { Handicap } from '../handicap.js';
 import { advance } from './advance.js';
 import { claim, nextChance, type ClaimedRow } from './claim.js';
 import { finish, type Ended } from './finish.js';
@@ -16,6 +17,7 @@ export class SqliteConsumer implements Consumer {
   readonly stopped: Promise<void>;
   readonly #running = new Map<Lease, Attempt>();
   readonly #ended: Ended[] = [];
+  readonly #handicap = new Handicap();
   #renewAt = 0;
   #changed = false;
   #stopping = false;
@@ -82,7 +84,8 @@ export class SqliteConsumer implements Consumer {
   #idleTime(): number {
     const now = Date.now();
     const isFull = this.#stopping || this.#running.size >= this.plan.concurrency;
-    const claimAt = isFull ? Infinity : nextChance(this.store, this.plan, now);
+    const chance = isFull ? Infinity : nextChance(this.store, this.plan, now);
+    const claimAt = chance > now ? chance + this.#handicap.delay : chance;
     return Math.min(claimAt, this.#running.size > 0 ? this.#renewAt : Infinity) - now;
   }
 
@@ -141,6 +144,7 @@ export class SqliteConsumer implements Consumer {
     });
     this.#running.set(lease, attempt);
     void attempt.outcome.then((outcome) => {
+      this.#handicap.note(outcome);
       if (this.#running.delete(lease)) this.#ended.push([lease, outcome]);
       this.wake();
     });
