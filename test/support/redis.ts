@@ -40,12 +40,17 @@ export function redisNamespace(namespace = `test-${randomUUID()}`) {
   return namespace;
 }
 
-/** A Redis server for one test. `restart` kills it and starts it again, with what it last saved. */
-export async function startRedis(...options: string[]) {
+export async function freePort() {
   const probe = createServer();
   await once(probe.listen(0, '127.0.0.1'), 'listening');
   const { port } = probe.address() as AddressInfo;
   await once(probe.close(), 'close');
+  return port;
+}
+
+/** A Redis server for one test. `restart` kills it and starts it again, with what it last saved. */
+export async function startRedis(...options: string[]) {
+  const port = await freePort();
   const args = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', '--dir', temporaryFolder(), ...options];
 
   async function start() {
