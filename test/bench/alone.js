@@ -1,17 +1,27 @@
 // Each server with the core to itself: its rate, and its p99 latency at 64 connections.
 import { startServer } from './lib/server.js';
+import { median } from './lib/statistics.js';
 import { WORKLOADS } from './lib/workloads.js';
 import { wrk } from './lib/wrk.js';
 
+const ROUNDS = 5;
+
+const servers = new Map();
+for (const name of ['tenon', 'fastify', 'nest']) servers.set(name, await startServer(`http/${name}`));
+
 const table = {};
-for (const name of ['tenon', 'fastify', 'nest']) {
-  console.error(`alone: ${name}`);
-  const server = await startServer(`http/${name}`);
-  for (const workload of WORKLOADS) {
-    await wrk(server, workload, 2);
-    const { rate, p99 } = await wrk(server, workload, 2);
-    (table[workload.name] ??= {})[name] = `${Math.round(rate / 100) * 100}/s, p99 ${p99.toFixed(1)} ms`;
+for (const workload of WORKLOADS) {
+  console.error(`alone: ${workload.name}`);
+  for (const server of servers.values()) await wrk(server, workload, 2);
+  const runs = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [name, server] of servers) runs.push({ name, ...(await wrk(server, workload, 2)) });
   }
-  await server.stop();
+  for (const name of servers.keys()) {
+    const middle = (figure) => median(runs.filter((run) => run.name === name).map((run) => run[figure]));
+    const rate = Math.round(middle('rate') / 100) * 100;
+    (table[workload.name] ??= {})[name] = `${rate}/s, p99 ${middle('p99').toFixed(1)} ms`;
+  }
 }
+for (const server of servers.values()) await server.stop();
 console.table(table);
