@@ -144,6 +144,23 @@ describe.skipIf(!CHROMIUM)('in a browser', { timeout: 60_000 }, () => {
     await expectText('51–53');
   });
 
+  test('a question asked right after another gets its own answer', async () => {
+    const { page, queue, place, reach, rows, click } = await openDashboard({}, '/admin/queues#/scheduled');
+    const kept = await place('scheduled', Welcome, {}, LATER);
+    const deleted = await place('scheduled', Welcome, {}, { delay: '2h' });
+    await rows.nth(1).waitFor();
+    await page.evaluate(async () => {
+      const [first, second] = document.querySelectorAll<HTMLElement>('tbody [data-action^="job/delete"]');
+      const dialog = document.querySelector('dialog')!;
+      const closed = new Promise((resolve) => dialog.addEventListener('close', resolve));
+      for (const button of [first, dialog.querySelector<HTMLElement>('[value=no]')!, second]) button.click();
+      await closed;
+    });
+    await click('Yes, delete');
+    await reach(deleted, undefined);
+    expect(await queue.status(kept)).toMatchObject({ state: 'scheduled' });
+  });
+
   test('markup in a payload or an error stays text', async () => {
     const { page, errors, place, expectText, follow, click } = await openDashboard({}, '/admin/queues#/dead');
     const markup = '<img src=x onerror=alert(1)></pre><b>bold</b>';

@@ -4,6 +4,12 @@ const dialog = document.querySelector('dialog');
 const notice = document.querySelector('#notice');
 const pending = new Set();
 let fading;
+/** Settles the question that is open. */
+let answer;
+
+// Not `close`, which comes a frame late, when the next question may be open.
+dialog.addEventListener('submit', ({ submitter }) => answer(submitter.value === 'yes'));
+dialog.addEventListener('cancel', () => answer(false));
 
 /** Does what a button from `parts.js` describes. Resolves to whether it was done. */
 export async function perform(button) {
@@ -31,11 +37,8 @@ export async function reasonOf(response) {
 function confirmed(question, label) {
   dialog.querySelector('#question').textContent = question;
   dialog.querySelector('[value=yes]').textContent = `Yes, ${label.toLowerCase()}`;
-  dialog.returnValue = 'no';
   dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.addEventListener('close', () => resolve(dialog.returnValue === 'yes'), { once: true });
-  });
+  return new Promise((resolve) => (answer = resolve));
 }
 
 function say(text, failed) {
