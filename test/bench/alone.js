@@ -13,12 +13,14 @@ const table = {};
 for (const workload of WORKLOADS) {
   console.error(`alone: ${workload.name}`);
   for (const server of servers.values()) await wrk(server, workload, 2);
-  const runs = [];
+  const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, server] of servers) runs.push({ name, ...(await wrk(server, workload, 2)) });
+    const results = {};
+    for (const [name, server] of servers) results[name] = await wrk(server, workload, 2);
+    rounds.push(results);
   }
   for (const name of servers.keys()) {
-    const middle = (figure) => median(runs.filter((run) => run.name === name).map((run) => run[figure]));
+    const middle = (figure) => median(rounds.map((results) => results[name][figure]));
     const rate = Math.round(middle('rate') / 100) * 100;
     (table[workload.name] ??= {})[name] = `${rate}/s, p99 ${middle('p99').toFixed(1)} ms`;
   }
